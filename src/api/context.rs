@@ -15,6 +15,7 @@ use stemma_circulation::Circulation;
 use stemma_circulation::accounts::{Accounts, Caller};
 use stemma_db::mutation::{self, Mutation};
 use stemma_db::public::PublicRequest;
+use stemma_enrichment::Enricher;
 use stemma_exchange::partners::Partners;
 use stemma_graph::{Graph, OutOfTime};
 use stemma_model::entity::{Document, Entity, Named};
@@ -28,7 +29,7 @@ use tokio::sync::Semaphore;
 
 use crate::access::Access;
 use crate::error::{ApiError, Result};
-use crate::loaders::{Found, Loaders};
+use crate::loaders::{Found, Loaders, Sources};
 use crate::{Api, Backend, Cost, Limits};
 
 /// A request may make only a few searches of partners, since anyone can ask and other libraries do the work.
@@ -93,7 +94,7 @@ impl<D: Document> Loaded<D> {
 fn blank(id: Id) -> Option<Stored> {
     let named = |preferred: Heading| {
         let (details, visibility, focus) = Default::default();
-        Entity::Named(Named { preferred, other_forms: Vec::new(), details, visibility, focus })
+        Entity::Named(Named { preferred, other_forms: Vec::new(), details, visibility, focus, outside: Vec::new() })
     };
     let entity = match id.kind() {
         Kind::Work => Entity::Work(Box::default()),
@@ -111,6 +112,7 @@ pub struct RequestContext {
     pub accounts: Arc<Accounts>,
     pub circulation: Arc<Circulation>,
     pub partners: Arc<Partners>,
+    pub enricher: Arc<Enricher>,
     pub address: IpAddr,
     caller: Mutex<Option<Arc<Caller>>>,
     has_mutated: AtomicBool,
@@ -131,14 +133,15 @@ pub struct RequestContext {
 
 impl RequestContext {
     pub fn new(backend: Backend, address: IpAddr, api: &Api) -> Self {
-        let Backend { stores, accounts, circulation, partners } = backend;
+        let Backend { stores, accounts, circulation, partners, enricher } = backend;
         Self {
             limits: api.limits,
-            loaders: Loaders::new(&circulation, &stores, api.documents.clone()),
+            loaders: Loaders::new(Sources::new(circulation.clone(), stores.clone(), api.documents.clone())),
             stores,
             accounts,
             circulation,
             partners,
+            enricher,
             address,
             caller: Mutex::default(),
             has_mutated: AtomicBool::new(false),
@@ -163,7 +166,7 @@ impl RequestContext {
     /// Finds the caller that a token belongs to. Without a token, the request is anonymous and nothing is read.
     pub async fn authenticate(&self, token: Option<&str>) -> Result<()> {
         let Some(token) = token else { return Ok(()) };
-        let caller = self.accounts.authenticate(token).await?;
+        let caller = Box::pin(self.accounts.authenticate(token)).await?;
         self.set_caller(Some(Arc::new(caller)));
         Ok(())
     }
@@ -299,11 +302,11 @@ impl RequestContext {
 
     /// Returns how much of the catalog the caller sees.
     pub fn viewer(&self) -> Viewer {
-        self.loaders.viewer.get()
+        self.loaders.sources.viewer()
     }
 
     fn set_caller(&self, caller: Option<Arc<Caller>>) {
-        self.loaders.viewer.set(caller.as_ref().map_or(Viewer::Public, |it| it.account.profile.role.viewer()));
+        self.loaders.sources.set_viewer(caller.as_ref().map_or(Viewer::Public, |it| it.account.profile.role.viewer()));
         *self.lock_caller() = caller;
     }
 

@@ -4,6 +4,7 @@ mod accounts;
 mod arguments;
 mod backup;
 mod demo;
+mod enrich;
 mod evaluate;
 mod export;
 mod follower;
@@ -12,6 +13,7 @@ mod import;
 mod imports;
 mod library;
 mod maintain;
+mod outside;
 mod partners;
 #[cfg(unix)]
 mod permissions;
@@ -21,14 +23,17 @@ mod running;
 mod serve;
 mod settings_file;
 mod totals;
+mod whole_graph;
 
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::CommandFactory;
 use tracing_subscriber::EnvFilter;
 
 use arguments::{Arguments, Command, LogFormat};
+use stemma_cataloging::pdf_references;
 use stemma_exchange::sparql::worker;
 use stemma_services::printing::inspector;
 
@@ -39,6 +44,8 @@ type Result<T> = std::result::Result<T, Failure>;
 
 /// The exit status of a command that could not do its work. 1 is for one that did, and found fault.
 const FAILED: u8 = 2;
+/// How long a server that has stopped waits for its threads.
+const MAX_SHUTDOWN_WAIT: Duration = Duration::from_secs(5);
 
 /// Runs the `stemma` command with this process's arguments.
 pub fn run(assets: Assets) -> ExitCode {
@@ -47,6 +54,9 @@ pub fn run(assets: Assets) -> ExitCode {
     }
     if std::env::args_os().nth(1).is_some_and(|first| first == inspector::ARGUMENT) {
         return inspector::run();
+    }
+    if std::env::args_os().nth(1).is_some_and(|first| first == pdf_references::ARGUMENT) {
+        return pdf_references::run();
     }
     settings_file::parse_arguments().and_then(|arguments| start(arguments, assets)).unwrap_or_else(|failure| {
         complain(&format!("stemma: {failure}"));
@@ -67,7 +77,8 @@ fn start(Arguments { common, command }: Arguments, assets: Assets) -> Result<Exi
     allow_more_open_files();
     // A deep query recurses through the parser and the resolvers.
     let mut runtime = tokio::runtime::Builder::new_multi_thread();
-    if matches!(command, Command::Serve(_)) && std::env::var_os("TOKIO_WORKER_THREADS").is_none() {
+    let is_server = matches!(command, Command::Serve(_));
+    if is_server && std::env::var_os("TOKIO_WORKER_THREADS").is_none() {
         runtime.worker_threads(stemma_runtime::pacing::worker_threads());
     }
     let runtime = runtime.enable_all().thread_stack_size(16 << 20).build()?;
@@ -77,6 +88,7 @@ fn start(Arguments { common, command }: Arguments, assets: Assets) -> Result<Exi
             Command::Import(options) => import::run(&common, options).await,
             Command::Imports(command) => imports::run(&common, command).await,
             Command::Harvest(options) => harvest::run(&common, options).await,
+            Command::Enrich(options) => enrich::run(&common, *options).await,
             Command::Export(options) => export::run(&common, options).await,
             Command::Account(command) => accounts::account(&common, command).await,
             Command::Token(command) => accounts::token(&common, command).await,
@@ -101,8 +113,13 @@ fn start(Arguments { common, command }: Arguments, assets: Assets) -> Result<Exi
         }
     });
     let outcome = runtime.block_on(work);
-    // A failed import may leave a thread that waits on standard input.
-    runtime.shutdown_background();
+    if is_server {
+        // A task may be the last to hold the graph, and RocksDB crashes if the process exits while it closes.
+        runtime.shutdown_timeout(MAX_SHUTDOWN_WAIT);
+    } else {
+        // A failed import may leave a thread that waits on standard input.
+        runtime.shutdown_background();
+    }
     outcome?
 }
 

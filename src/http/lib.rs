@@ -4,6 +4,7 @@
 
 mod app;
 mod assets;
+mod bibliographies;
 mod bodies;
 mod caching;
 mod client;
@@ -11,6 +12,7 @@ mod cors;
 mod exchange;
 mod graphiql;
 mod graphql;
+mod idempotency;
 mod imports;
 mod media;
 mod metrics;
@@ -32,6 +34,7 @@ use stemma_api::{Api, Backend};
 use stemma_circulation::Circulation;
 use stemma_circulation::accounts::Accounts;
 use stemma_db::Health;
+use stemma_enrichment::Enricher;
 use stemma_exchange::partners::Partners;
 use stemma_projections::Projections;
 use tracing::Instrument;
@@ -55,6 +58,7 @@ pub struct Site {
     pub metrics: Metrics,
     pub circulation: Arc<Circulation>,
     pub partners: Arc<Partners>,
+    pub enricher: Arc<Enricher>,
     pub exchange: Exchange,
     /// The graph and the index. This is set once they have caught up with the change log.
     pub stores: OnceLock<Arc<Projections>>,
@@ -87,6 +91,7 @@ impl Site {
             accounts: self.accounts.clone(),
             circulation: self.circulation.clone(),
             partners: self.partners.clone(),
+            enricher: self.enricher.clone(),
         })
     }
 }
@@ -99,6 +104,7 @@ pub fn routes(site: Arc<Site>) -> BoxEndpoint<'static> {
         .at("/graphiql/*name", get(graphiql::asset))
         .at("/imports", imports::serve)
         .at("/imports/:id/rejects/:file", get(imports::rejects).options(imports::rejects))
+        .at("/bibliographies", bibliographies::serve)
         .at("/uploads", services::upload)
         .at("/uploads/:id", get(services::download).options(services::download))
         .at("/calendars/:name", get(services::calendar))
@@ -106,6 +112,8 @@ pub fn routes(site: Arc<Site>) -> BoxEndpoint<'static> {
         .at("/sru", exchange::sru)
         .at("/oai", exchange::oai)
         .at("/daia", exchange::daia::serve)
+        .at("/reconcile", exchange::reconcile::serve)
+        .at("/reconcile/*path", exchange::reconcile::serve)
         .at("/interloans", exchange::interloans::serve)
         .at("/robots.txt", get(exchange::crawlers::robots))
         .at("/sitemap.xml", get(exchange::crawlers::sitemap))

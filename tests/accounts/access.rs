@@ -12,19 +12,20 @@ use crate::support::town::Town;
 
 const PUBLIC_QUERIES: &str = "
     agent browse citationPath genre hub instance instances instancesByIdentifier likelyMatches node nodes
-    retirement search series shelf subject suggest work
+    readingList retirement search series shelf subject suggest work
     works bibliography feed feedCursor library branches regions schools patronCategories itemTypes collections course courses
     equipment equipmentList resource resources event events form forms servedRegions serviceAreas serviceSettings
     partnerLibraries partnerSearch";
 
 /// With their connections and edges.
 const PUBLIC_TYPES: &str = "
-    PartnerAnswer PartnerLibrary PartnerProblem PartnerRecord
+    PartnerAnswer PartnerLibrary PartnerProblem PartnerRecord ReadingListEntry
     Agent AgentRole BrowseEntry CitationEdge CitationNeighborhood CitationNode Classification Collaborator
     Contribution EditionCounts Evidence ExtraLanguage Facet FacetValue Genre Hub Identifier Instance Issue LikelyMatches Note OnlineLink
     OriginalScript PageInfo Publication RecordVersion Reference RelatedWork Relation Retirement SearchConnection
     SearchHit SearchMatch Series SeriesPlace ShelfEntry SourceRecord Subject Suggestion Term TextRange Thesis Title
     Work YearBucket YearCount YearHistogram YearRange FeedEntry FormattedCitation
+    OutsideIdentity OutsideRecord OutsideTerm
     Availability BranchAvailability Branch ClosedDays Floor Item LibrarySettings Location OpeningHours PatronCategory Region Room
     RuleException School Shelf Collection HoldingsSummary ItemType Course
     BookingRules Calendar CalendarEntry Equipment Event Form FormField Resource ServiceArea ServiceSettings Slot";
@@ -58,7 +59,7 @@ const WAYS: &[(&str, [&str; 2])] = &[
 /// A way to one value of a type, for all its fields that have a rule. Each role has a card with all of these.
 const WAYS_TO_TYPES: &[(&str, &str)] = &[
     ("Availability", "works(first: 1).nodes.availability"),
-    ("Item", r#"item(barcode: "admin")"#),
+    ("Item", r#"item(barcode: "copy-admin")"#),
     ("School", "schools(first: 1).nodes"),
     ("Patron", "patron"),
     ("Guardian", "patron.children.guardians"),
@@ -87,8 +88,9 @@ fn furnish(town: &Town) {
         let (card, account) = if role == "patron" { (role.into(), None) } else { (format!("card-{role}"), Some(own)) };
         let patron = town.patron_with(&card, json!({ "staffAccountId": account }));
         town.patron_with(&format!("child-{role}"), json!({ "birthDate": "2025-01-01", "guardianIds": [patron] }));
-        town.copies("walden", [role]);
-        town.lend(role, &card);
+        let barcode = format!("copy-{role}");
+        town.copies("walden", [barcode.as_str()]);
+        town.lend(&barcode, &card);
         town.hold(&town.work("tides"), &card);
         town.creates("charge", json!({ "patronId": patron, "amount": "1" }));
         town.does("paymentCreate", json!({ "patronId": patron }), "");

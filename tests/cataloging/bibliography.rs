@@ -1,9 +1,6 @@
 //! Tests pasting a bibliography.
 
-use std::path::Path;
-
 use super::*;
-use crate::support::Ran;
 
 on_both_databases! {
     fn entries_are_linked_proposed_or_left_to_link_themselves(library) {
@@ -38,73 +35,130 @@ on_both_databases! {
     }
 }
 
-/// Cites a paper in APA, MLA or numbered style, wrapped as a PDF would. The file names no journal, so one stands in.
-fn cite(style: usize, number: usize, paper: &csv::StringRecord) -> String {
-    let (title, year) = (paper[1].trim_end_matches('.'), &paper[3]);
-    let names: Vec<(String, &str)> = paper[2]
-        .split("; ")
-        .map(|name| name.rsplit_once(' ').map_or((String::new(), name), |(given, last)| (given.into(), last)))
-        .collect();
-    let initials = |given: &str| {
-        given.split(' ').filter_map(|name| name.chars().next()).map(|it| format!("{it}.")).collect::<Vec<_>>().join(" ")
+#[test]
+fn an_entry_is_corrected_and_no_list_is_added_twice() {
+    let cataloger =
+        Cataloger::sign_in(Library::new(), &[book("a", AUTHOR, "Harbors").year(1990), book("x", "", "Review")]);
+    let review = cataloger.work("x");
+    let read = |path: &str| cataloger.read(&review, &format!("references.nodes.{path}"));
+    let paste = |text: &str| {
+        let pasted =
+            cataloger.mutate("bibliographyPaste", json!({ "citingId": review, "text": text }), "references { text }");
+        at(&pasted, "references.text")
     };
-    let all = |one: &dyn Fn(&str, &str) -> String| {
-        names.iter().map(|(given, last)| one(given, last)).collect::<Vec<_>>().join(", ")
-    };
-    let entry = match style {
-        0 => format!(
-            "{} ({year}). {title}. IEEE Transactions on Visualization, 12(3), 45-67.",
-            all(&|given, last| format!("{last}, {}", initials(given)))
-        ),
-        1 => format!(
-            "{}, {}, et al. “{title}.” IEEE Transactions on Visualization, vol. 12, {year}, pp. 45-67.",
-            names[0].1, names[0].0
-        ),
-        _ => format!(
-            "[{number}] {}, \"{title},\" IEEE Trans. Vis., vol. 12, pp. 45-67, {year}.",
-            all(&|given, last| format!("{} {last}", initials(given)))
-        ),
-    };
-    entry.split(' ').fold(String::new(), |page, word| {
-        let is_full = page.rsplit('\n').next().unwrap().len() + word.len() > 70;
-        if page.is_empty() { word.into() } else { format!("{page}{}{word}", if is_full { '\n' } else { ' ' }) }
-    })
+    let misprinted = "Marsh, L. (1990). Arbors. Acme.";
+    paste(misprinted);
+    assert_eq!(read("cited.title"), ["null"]);
+
+    let corrected = "Marsh, L. (1990). Harbors. Acme.";
+    let change = cataloger.change("referenceUpdate", json!({ "id": read("id")[0], "text": corrected }));
+    assert_eq!(read("text"), [corrected]);
+    assert_eq!(read("cited.title"), ["Harbors"]);
+    let page =
+        "1. Marsh, L. (1990). Ar-\nbors. Acme.\n2. Marsh, L. (1990). Harbors. Acme.\n3. Noir, E. (2001). Ports.\u{7f}";
+    assert_eq!(paste(page), ["Noir, E. (2001). Ports."]);
+    assert!(paste(page).is_empty());
+
+    cataloger.undo(&change);
+    assert_eq!(read("text")[0], misprinted);
+    assert_eq!(read("cited.title"), ["null", "null"]);
+    cataloger.stop_and_check();
 }
 
 #[test]
-#[ignore = "reads ../shared/data"]
-fn shared_data_papers_are_found_from_bibliographies_in_three_styles() {
-    let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/citations/papers.csv");
-    let papers: Vec<csv::StringRecord> = csv::Reader::from_path(&file).unwrap().records().map(Result::unwrap).collect();
+fn the_correction_of_an_imported_entry_outlasts_the_next_import() {
+    let citations = "citing,cited\nx,10.5555/lost\n";
+    let records = [book("a", AUTHOR, "Harbors").year(1990), book("x", "", "Review")];
+    let cataloger = Cataloger::sign_in(Library::new(), &records).after_import(citations);
+    let review = cataloger.work("x");
+    let read = |cataloger: &Cataloger, path: &str| cataloger.read(&review, &format!("references.nodes.{path}"));
+    assert_eq!(read(&cataloger, "cited.title"), ["null"]);
+
+    let corrected = "Marsh, L. (1990). Harbors. Acme.";
+    let change = cataloger.change("referenceUpdate", json!({ "id": read(&cataloger, "id")[0], "text": corrected }));
+    let cataloger = cataloger.after_import(&format!("{citations}a,x\n"));
+    assert_eq!(read(&cataloger, "text"), [corrected]);
+    assert_eq!(read(&cataloger, "cited.title"), ["Harbors"]);
+
+    cataloger.undo(&change);
+    assert_eq!(read(&cataloger, "text"), ["10.5555/lost"]);
+    assert_eq!(read(&cataloger, "cited.title"), ["null"]);
+    cataloger.stop_and_check();
+}
+
+#[test]
+fn anybody_can_check_a_reading_list() {
+    let cataloger = Cataloger::sign_in(
+        Library::new(),
+        &[book("a", AUTHOR, "Harbors").year(1990), book("paper", "Okoro, Ada", "On neap tides").kind("ab").year(1980)],
+    );
+    let query =
+        "query ($text: String!) { readingList(text: $text) { work { title } instance { year } proposals { title } } }";
+    let text = "Marsh, L. (1990). Harbors. Acme.\nNoir, E. (2001). Ports. Acme.\nOkoro, A. (1995). On neap tides. Ocean Review.";
+    let answer = cataloger.server.ask_with(query, json!({ "text": text }));
+    assert_eq!(at(&answer, "readingList.work.title"), ["Harbors", "null", "null"]);
+    assert_eq!(at(&answer, "readingList.instance.year"), ["1990", "null", "null"]);
+    assert_eq!(at(&answer, "readingList.proposals.title"), ["On neap tides"]);
+
+    let refused = cataloger.server.post(query, json!({ "text": "080442957X\n".repeat(201) }));
+    assert!(one(&refused, "errors.message").contains("200 entries"), "{refused}");
+}
+
+/// Writes a PDF of one page with some lines of ASCII text.
+fn pdf(lines: &[&str]) -> String {
+    let shown: String = lines.iter().map(|line| format!("({line}) Tj 0 -12 Td\n")).collect();
+    let content = format!("BT /F 10 Tf 72 720 Td\n{shown}ET");
+    let objects = [
+        "<< /Type /Catalog /Pages 2 0 R >>",
+        "<< /Type /Pages /Kids [3 0 R] /Count 1 >>",
+        "<< /Type /Page /Parent 2 0 R /MediaBox [0 0 612 792] /Resources << /Font << /F 4 0 R >> >> /Contents 5 0 R >>",
+        "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica /Encoding /WinAnsiEncoding >>",
+        &format!("<< /Length {} >>\nstream\n{content}\nendstream", content.len()),
+    ];
+    let mut file = String::from("%PDF-1.4\n");
+    let mut offsets = String::from("0000000000 65535 f \n");
+    for (object, number) in objects.iter().zip(1..) {
+        offsets += &format!("{:010} 00000 n \n", file.len());
+        file += &format!("{number} 0 obj\n{object}\nendobj\n");
+    }
+    format!("{file}xref\n0 6\n{offsets}trailer\n<< /Size 6 /Root 1 0 R >>\nstartxref\n{}\n%%EOF\n", file.len())
+}
+
+#[test]
+fn a_pdf_gives_its_references_or_says_why_not() {
     let library = Library::new();
-    assert_eq!(Ran::of(library.command(["import"]).arg(&file)).status, 0);
+    let clerk = library.token("clerk", "desk");
     let cataloger = Cataloger::sign_in(library, &[]);
-    let citing = cataloger.create("work", json!({ "title": "A survey" }));
-    let letters = |text: &str| text.replace(|it: char| !it.is_ascii_alphanumeric(), "");
-    let sample: Vec<_> = papers.iter().filter(|paper| !paper[2].is_empty()).step_by(5).collect();
-    for (style, name) in ["APA", "MLA", "numbered"].iter().enumerate() {
-        let (mut right, mut wrong) = (0, 0);
-        for papers in sample.chunks(50) {
-            let page: Vec<String> =
-                papers.iter().enumerate().map(|(place, paper)| cite(style, place + 1, paper)).collect();
-            let input = json!({ "citingId": citing, "text": page.join("\n"), "dryRun": true });
-            let pasted = cataloger.mutate(
-                "bibliographyPaste",
-                input,
-                "references { text cited { instances { nodes { identifiers { value } } } } }",
-            );
-            for reference in pasted["references"].as_array().unwrap().iter().filter(|it| !it["cited"].is_null()) {
-                let text = letters(&one(reference, "text"));
-                let dois = at(reference, "cited.instances.nodes.identifiers.value");
-                let mut meant = papers.iter().zip(&page).filter(|(_, entry)| letters(entry).ends_with(&text));
-                if meant.any(|(paper, _)| dois.contains(&paper[0].to_lowercase())) {
-                    right += 1;
-                } else {
-                    wrong += 1;
-                }
-            }
-        }
-        println!("{name}: {right} of {} linked rightly, {wrong} wrongly", sample.len());
-        assert!(right * 100 >= sample.len() * 95 && wrong * 100 < sample.len(), "{name}: {right} right, {wrong} wrong");
+    let send = |token: &str, file: &str| {
+        let reply =
+            cataloger.server.send("POST", "/bibliographies", &[("authorization", &format!("Bearer {token}"))], file);
+        (reply.status, serde_json::from_str::<Value>(&reply.body).unwrap())
+    };
+    let paper = pdf(&[
+        "The tide comes in.",
+        "References",
+        "Marsh, L. (1990). River birds and",
+        "their nests. Acme.",
+        "Okoro, A. (1991). Ports. Acme.",
+    ]);
+    let (status, found) = send(&cataloger.token, &paper);
+    assert_eq!(status, 200, "{found}");
+    assert_eq!(
+        found["entries"],
+        json!(["Marsh, L. (1990). River birds and their nests. Acme.", "Okoro, A. (1991). Ports. Acme."])
+    );
+    assert_eq!(found["unreadPages"], json!([]));
+    assert_eq!(send(&clerk, &paper).0, 403);
+
+    for (file, cause) in [
+        ("Marsh, L. (1990).".to_owned(), "not a PDF"),
+        (paper[..60].to_owned(), "damaged"),
+        // The search for the size of a page that is its own parent never ends.
+        (paper.replace("/Parent 2 0 R /MediaBox", "/Parent 3 0 R /OtherBox"), "too much time or memory"),
+        (pdf(&[]), "no text layer"),
+        (pdf(&["The tide comes in."]), "No list of references"),
+    ] {
+        let (status, refusal) = send(&cataloger.token, &file);
+        assert!(status == 422 && one(&refusal, "errors.message").contains(cause), "{cause}: {refusal}");
     }
 }

@@ -80,7 +80,7 @@ on_both_databases! {
         assert_eq!(["a", "b"].map(|card| town.of_patron(card, "notices.nodes.kind")), ["OVERDUE DUE_SOON", "OVERDUE"]);
 
         town.scan("w2", &town.north);
-        assert_eq!(town.does("overdueRemindersSend", json!({}), "count"), "1");
+        assert_eq!(town.does("overdueRemindersSend", json!({}), "count mailedCount"), "1 0");
         assert_eq!(town.tries("reminderSend", json!({ "patronId": other })), "INVALID");
         let notice = town.does("reminderSend", json!({ "patronId": patron, "message": "Please." }), "notice.id");
         assert_eq!(["b", "a"].map(|card| town.reader(card).attempt("noticeMarkRead", json!({ "noticeId": notice }))), ["FORBIDDEN", "ok"]);
@@ -152,8 +152,9 @@ fn two_servers_that_run_the_jobs_charge_and_write_once() {
     let cards: Vec<String> = (0..30).map(|it| format!("p{it}")).collect();
     for card in &cards {
         town.patron_with(card, json!({ "email": format!("{card}@example.org") }));
-        town.copies("walden", [card]);
-        town.lend(card, card);
+        let barcode = format!("copy-{card}");
+        town.copies("walden", [barcode.as_str()]);
+        town.lend(&barcode, card);
     }
     let mut twin = Library::new();
     twin.database_url.clone_from(&town.library.database_url);

@@ -51,6 +51,14 @@ on_both_databases! {
         assert_eq!(town.last_notice("a"), "Your request was declined \"Cranford\" will not be bought.\n\nIt is out of print.");
         assert_eq!(town.reader("b").attempt("purchaseRequestCancel", json!({ "purchaseRequestId": first })), "FORBIDDEN");
 
+        let cranford = asks(&town, "early", json!({ "title": "Cranford" }));
+        let edited = draft(&town, json!([{ "purchaseRequestIds": [cranford], "title": "Cranford: a novel", "unitPrice": "9" }]));
+        let mut retitled = json!({ "orderId": edited, "lines": [{ "purchaseRequestIds": [cranford], "title": "Ruth", "unitPrice": "9" }] });
+        assert_eq!(refusal(&town.librarian(), "orderUpdate", retitled.clone()), "CONFLICT lines.0.title");
+        retitled["lines"][0]["isSameBook"] = true.into();
+        town.does("orderUpdate", retitled, "");
+        town.does("purchaseRequestDecline", json!({ "purchaseRequestId": cranford }), "");
+
         let lines = json!([{ "purchaseRequestIds": [first], "unitPrice": "9" }]);
         town.does("orderCancel", json!({ "orderId": order(&town, lines.clone()) }), "");
         assert_eq!(town.read("purchaseRequests", "nodes.id"), format!("{first} {second}"));
@@ -148,6 +156,15 @@ on_both_databases! {
         assert_eq!([(); 2].map(|()| town.tries("issueReceive", third.clone())), ["ok", "WRONG_STATUS"]);
         town.does("journalSubscriptionUpdate", json!({ "journalSubscriptionId": id, "endsOn": "2030-04-30" }), "");
         assert_eq!(late(&town), "Vol. 8, no. 1 (2030)");
+    }
+
+    fn received_issues_stay_so_when_a_subscription_is_numbered_anew(library) {
+        let town = Town::open(library);
+        let input = json!({ "instanceId": town.edition("tides"), "branchId": town.north, "cadence": "MONTHLY", "firstExpectedOn": "2029-12-31" });
+        let id = town.creates("journalSubscription", input);
+        town.does("issueReceive", json!({ "subscriptionId": id }), "");
+        town.does("journalSubscriptionUpdate", json!({ "journalSubscriptionId": id, "firstVolume": 7 }), "");
+        assert_eq!(town.read("lateIssues", "nodes.label"), "Vol. 7, no. 2 (2030)");
     }
 
     fn what_to_buy_next_is_what_holdings_cite_and_what_patrons_queue_for(library) {

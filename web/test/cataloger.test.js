@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 
-import { storiesOn } from "./browser.js";
+import { eventually, storiesOn } from "./browser.js";
 import { startDemoServer } from "./demo-server.js";
 
 const story = storiesOn(startDemoServer);
@@ -159,6 +159,7 @@ story("a file is tried, imported with a reject to download, and undone", async (
   await cataloger.press("Import it now");
   await cataloger.sees(/^Incomplete: 1 record rejected/);
   await cataloger.inspect("import-rejects");
+  await eventually(async () => (await editions()) === 1);
   const downloading = cataloger.page.waitForEvent("download");
   await cataloger.press("Download");
   assert.match(await readFile(await (await downloading).path(), "utf8"), /id,title,author\n2,,Owen Hale\n$/);
@@ -166,7 +167,7 @@ story("a file is tried, imported with a reject to download, and undone", async (
   await cataloger.press("Undo the import");
   await cataloger.press("Undo the import");
   await cataloger.sees("Undone");
-  assert.equal(await editions(), 0);
+  await eventually(async () => (await editions()) === 0);
   await cataloger.follow("Imports");
   await cataloger.sees("Undone", cataloger.row("attic.csv"));
   await cataloger.inspect("import-list");
@@ -183,6 +184,8 @@ story("a split and a merge are previewed, made and undone", async ({ arrive, ask
   await cataloger.view.getByRole("checkbox").nth(1).check();
   await cataloger.press("Preview");
   await cataloger.sees("Created:");
+  await cataloger.sees("English", cataloger.view);
+  await cataloger.seesNo(/\b(eng|aut)\b/, cataloger.view);
   await cataloger.inspect("preview");
   assert.equal(await editions(), before);
   await cataloger.press("Make this change");
@@ -213,6 +216,32 @@ story("a pasted bibliography is matched, and a doubtful entry is confirmed", asy
   await cataloger.inspect("edit-bibliography");
   await cataloger.press("Confirm", cataloger.row("Einstein"));
   assert.equal((await ask(`{ work(id: "${id}") { cites { totalCount } } }`)).work.cites.totalCount, 2);
+
+  await cataloger.press("Correct", cataloger.row("nobody has"));
+  await cataloger.fill({ "As printed": "Okoro, A. (2001). A book that is lost. Demo Press." });
+  await cataloger.press("Save");
+  await cataloger.sees("Not in the catalog", cataloger.row("is lost"));
+
+  const printer = await cataloger.page.context().browser().newPage();
+  await printer.setContent("<h1>References</h1><p>Vale, I. (1990). Lighthouses. Demo Press.</p>");
+  const paper = { name: "paper.pdf", mimeType: "application/pdf", buffer: await printer.pdf() };
+  await printer.close();
+  await cataloger.press("Take it from a PDF");
+  await cataloger.field("File").setInputFiles(paper);
+  await cataloger.press("Find the references");
+  await cataloger.seesNo("It needs a text layer.");
+  await cataloger.inspect("edit-bibliography-from-pdf");
+  await cataloger.press("Find the matches");
+  await cataloger.sees("Vale, I. (1990). Lighthouses. Demo Press.", cataloger.row("Lighthouses"));
+});
+
+story("a reading list is checked with no sign-in", async ({ arrive }) => {
+  const reader = await arrive("/search/reading-list");
+  const entries = ["Darwin, C. (1859). On the origin of species. John Murray.", "Okoro, A. (2001). Tides. Demo Press."];
+  await reader.fill({ "The reading list": entries.join("\n") });
+  await reader.press("Check the list");
+  await reader.sees("The catalog has 1 of 2 entries.");
+  await reader.inspect("reading-list");
 });
 
 story("names, subjects, families and relations have their editors", async ({ arrive, ask }) => {

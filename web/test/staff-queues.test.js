@@ -62,6 +62,10 @@ story("a 3D job is reviewed, priced, printed, and paid at its pickup", async ({ 
   await librarian.press("Accept", librarian.row("Game token.stl"));
   await librarian.fill({ Price: "4.50" });
   await librarian.press("Accept the job");
+  const reader = await arrive("/account/printing", "demo-patron");
+  await reader.sees("It costs more", reader.row("Game token.stl"));
+  await reader.press("Agree to the price");
+  await librarian.page.reload();
   await librarian.press("It is printed");
   await librarian.sees("Game token.stl", librarian.find("region", "Ready for pickup"));
 
@@ -70,6 +74,9 @@ story("a 3D job is reviewed, priced, printed, and paid at its pickup", async ({ 
   await clerk.press("Hand over");
   await clerk.sees("2.00 GBP from free credit, 2.50 GBP charged to the card.");
   assert.equal((await account(ask)).balance, (Number(before.balance) + 2.5).toFixed(2));
+
+  await librarian.follow("Ended jobs");
+  await librarian.find("button", "It went wrong", librarian.row("Game token.stl")).waitFor();
 });
 
 story("an application becomes a card with a letter, and a second one is declined", async ({ arrive, ask, arrange }) => {
@@ -95,11 +102,11 @@ story("an application becomes a card with a letter, and a second one is declined
   await librarian.press("Make the card");
   await librarian.field("Card number").and(librarian.page.locator("[aria-invalid=true]")).waitFor();
   await librarian.inspect("application-approval");
-  await librarian.fill({ "Card number": "300001" });
+  await librarian.fill({ "Card number": "290001" });
   await librarian.press("Make the card");
   await librarian.sees("9 Example Street", librarian.view);
   await librarian.inspect("card-letter");
-  const code = () => librarian.view.getByRole("definition").last().textContent();
+  const code = () => librarian.view.locator('dt:text-is("Code") + dd').textContent();
   const first = await code();
   await librarian.page.emulateMedia({ media: "print" });
   assert.match(
@@ -113,7 +120,7 @@ story("an application becomes a card with a letter, and a second one is declined
   await librarian.press("Write the letter again");
   await librarian.press("Write the letter again");
   assert.notEqual(await code(), first);
-  assert.equal((await ask(`{ patron(cardNumber: "300001") { name } }`, CLERK)).patron.name, "Demo Applicant");
+  assert.equal((await ask(`{ patron(cardNumber: "290001") { name } }`, CLERK)).patron.name, "Demo Applicant");
   await (await arrive("/staff/applications", CLERK)).sees("Not for this account");
 });
 

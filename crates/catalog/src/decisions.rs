@@ -40,6 +40,8 @@ pub mod field {
     pub const TO: &str = "to";
     /// A reference's position in its bibliography.
     pub const POSITION: &str = "position";
+    /// A reference's corrected text.
+    pub const TEXT: &str = "text";
     /// The candidate number of a thesis's author. It is for staff only, and so is in no document.
     pub const CANDIDATE_NUMBER: &str = "candidate_number";
     /// A cataloger's edit of the MARC record of an edition or an authority record.
@@ -63,6 +65,13 @@ pub mod field {
     pub const DISTINCT_FROM: &str = "distinct:";
     /// The prefix of each edition that is rightly grouped with this one, though matching doubts it.
     pub const BELONGS_WITH: &str = "belongs_with:";
+
+    /// The prefix of each outside record's URI that is, or is not, that of an agent or subject.
+    pub const AUTHORITY: &str = "authority:";
+
+    pub(crate) fn authority(uri: &str) -> String {
+        format!("{AUTHORITY}{uri}")
+    }
 
     pub(crate) fn distinct_from(other: Id) -> String {
         format!("{DISTINCT_FROM}{other}")
@@ -115,6 +124,12 @@ impl Decisions {
     /// Whether a cataloger has removed a link that the entity's record states.
     pub fn has_unlinked(&self, link: &stemma_model::link::StatedLink) -> bool {
         !self.is_empty() && self.has(&field::unlinked(link))
+    }
+
+    /// Returns the URIs of the outside records that a cataloger has linked the entity to.
+    pub(crate) fn chosen_authorities(&self) -> Vec<String> {
+        let chosen = self.with_prefix(field::AUTHORITY).filter(|(_, value)| value.as_bool() == Some(true));
+        chosen.map(|(uri, _)| uri.to_owned()).collect()
     }
 
     /// Whether a cataloger has deleted the entity, or merged it into another.
@@ -227,7 +242,7 @@ pub async fn candidate_numbers(db: &impl ConnectionTrait, works: &[Id]) -> Resul
 
 /// Replaces all the decisions about some entities.
 pub(crate) async fn replace(write: &Write, decided: Vec<(Id, &Decisions)>) -> Result<()> {
-    let db = write.sql();
+    let db = write.transaction();
     let of_entities = among(db, decision::Column::EntityId, decided.iter().map(|(id, _)| *id));
     decision::Entity::delete_many().filter(of_entities).exec(db).await?;
 

@@ -10,7 +10,7 @@ use sea_orm::{ColumnTrait, ConnectionTrait, DatabaseTransaction, EntityTrait, Qu
 use stemma_db::log::{self, Change};
 use stemma_db::{LoadModels, Record, Write, batch};
 use stemma_model::id::{Id, Kind};
-use stemma_model::refusal::{Code, Refusal};
+use stemma_model::refusal::{Code, Refusal, field_in_words};
 use stemma_model::time::Timestamp;
 
 use crate::accounts::Caller;
@@ -100,7 +100,7 @@ impl Circulation {
     async fn transaction<'a>(&self, write: WriteHandle<'a>, caller: Option<&Caller>) -> Result<Transaction<'a>> {
         let actor = match caller {
             Some(caller) => {
-                let current = caller.confirmed(write.sql()).await?;
+                let current = caller.confirmed(write.transaction()).await?;
                 if current.account.profile.role != caller.account.profile.role {
                     return Err(Error::Forbidden("Your role has just changed. Try again."));
                 }
@@ -131,7 +131,7 @@ impl<'a> Transaction<'a> {
 
     /// Returns the connection to read from and write to.
     pub fn db(&self) -> &DatabaseTransaction {
-        self.write.sql()
+        self.write.transaction()
     }
 
     pub async fn new_id(&mut self, kind: Kind) -> stemma_db::Result<Id> {
@@ -174,7 +174,9 @@ impl<'a> Transaction<'a> {
     ) -> Result<()> {
         let others = T::find_live().filter(alike).filter(T::id_column().ne(own.id()));
         match others.load_one(self.db()).await? {
-            Some(_) => refuse(Code::Conflict, field, format!("Another {} has this `{field}`.", T::KIND.noun())),
+            Some(_) => {
+                refuse(Code::Conflict, field, format!("Another {} has this {}.", T::KIND.noun(), field_in_words(field)))
+            }
             None => Ok(()),
         }
     }
@@ -206,12 +208,17 @@ impl<'a> Transaction<'a> {
 
     /// Saves a change of a copy's public description. Give `before` if the copy may have moved to another edition.
     pub async fn save_description(&mut self, item: &mut Item, before: Option<&Item>) -> stemma_db::Result<()> {
+        self.note_description(item, before);
+        self.save(item).await
+    }
+
+    /// Does all that [`Self::save_description`] does, except to write the row.
+    pub(crate) fn note_description(&mut self, item: &mut Item, before: Option<&Item>) {
         if let Some(before) = before {
             self.note_description_change(before);
         }
         self.note_description_change(item);
         item.changed_at = Timestamp(self.write.at());
-        self.save(item).await
     }
 
     pub async fn save_hold(&mut self, hold: &Hold) -> stemma_db::Result<()> {
@@ -247,7 +254,7 @@ impl<'a> Transaction<'a> {
     }
 
     /// Returns the time at which an action counts as having happened. Only the desk may backdate or override.
-    pub fn moment(&self, overrides: &StaffOverrides, is_at_desk: bool) -> Result<Timestamp> {
+    pub fn effective_time(&self, overrides: &StaffOverrides, is_at_desk: bool) -> Result<Timestamp> {
         if !is_at_desk && !overrides.is_empty() {
             return Err(Error::Forbidden("Only staff at the desk may give `at` or `dueAt`, or override a refusal."));
         }

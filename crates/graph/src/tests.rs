@@ -12,9 +12,9 @@ use stemma_model::heading::{Heading, HeadingKind, SubjectKind};
 use stemma_model::id::Kind;
 use stemma_model::title::Title;
 
-const BASE: &str = "http://library.example/";
+pub const BASE: &str = "http://library.example/";
 
-fn graph() -> (tempfile::TempDir, Graph) {
+pub fn graph() -> (tempfile::TempDir, Graph) {
     let folder = tempfile::tempdir().unwrap();
     let graph = Graph::open(folder.path(), BASE).unwrap();
     (folder, graph)
@@ -32,7 +32,8 @@ fn holds(graph: &Graph, pattern: &str) -> bool {
          PREFIX rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
          PREFIX mads: <http://www.loc.gov/mads/rdf/v1#> ASK {{ {pattern} }}"
     );
-    let answer = SparqlEvaluator::new().parse_query(&query).unwrap().on_store(&graph.store).execute().unwrap();
+    let answer =
+        SparqlEvaluator::new().parse_query(&query).unwrap().on_store(&graph.store().unwrap()).execute().unwrap();
     matches!(answer, QueryResults::Boolean(true))
 }
 
@@ -80,7 +81,7 @@ fn a_record_has_the_shapes_that_bibframe_gives_it() {
         assert!(holds(&graph, pattern), "{pattern}");
     }
     assert!(!holds(&graph, "?s ?p ?o FILTER (isBlank(?s) || isBlank(?o))"));
-    for quad in graph.store.iter() {
+    for quad in graph.store().unwrap().iter() {
         if let Term::NamedNode(node) = quad.unwrap().object {
             NamedNode::new(node.as_str()).unwrap();
         }
@@ -98,6 +99,7 @@ fn a_subdivided_subject_lists_its_parts_in_order_and_leaves_nothing_behind() {
         id,
         Some(&Entity::Named(Named {
             focus: Default::default(),
+            outside: Vec::new(),
             preferred,
             other_forms: vec![],
             details: Default::default(),
@@ -110,6 +112,33 @@ fn a_subdivided_subject_lists_its_parts_in_order_and_leaves_nothing_behind() {
     ));
     put(&graph, id, None);
     assert_eq!(graph.digests().unwrap().1, 0);
+}
+
+#[test]
+fn an_outside_uri_has_the_property_that_fits_what_it_names() {
+    use stemma_model::heading::AgentKind;
+    let (_folder, graph) = graph();
+    let [record, thing, other] =
+        ["http://id.loc.gov/authorities/names/n1", "http://www.wikidata.org/entity/Q1", "http://example.org/1"];
+    for (id, kind) in [
+        (Id::new(Kind::Agent, 1), HeadingKind::Agent(AgentKind::Person)),
+        (Id::new(Kind::Subject, 1), HeadingKind::Subject(SubjectKind::Topic)),
+    ] {
+        let preferred =
+            Heading { authorities: [record, thing, other].map(String::from).into(), ..Heading::new(kind, "A") };
+        let named = serde_json::from_value(serde_json::json!({ "preferred": preferred })).unwrap();
+        put(&graph, id, Some(&Entity::Named(named)));
+    }
+    let (owl, skos) = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2004/02/skos/core#");
+    for pattern in [
+        format!(
+            "<a1> mads:isIdentifiedByAuthority <{record}> ; <{owl}sameAs> <{thing}> ; <{skos}closeMatch> <{other}>"
+        ),
+        format!("<s1> <{skos}exactMatch> <{record}>, <{thing}>, <{other}>"),
+    ] {
+        assert!(holds(&graph, &pattern), "{pattern}");
+    }
+    assert!(!holds(&graph, &format!("[] <{owl}sameAs> <{record}>")));
 }
 
 #[test]
@@ -151,6 +180,7 @@ fn the_ontology_describes_exactly_the_terms_of_our_own_that_are_used() {
         include_str!("describe/work.rs"),
         include_str!("describe/instance.rs"),
         include_str!("describe/named.rs"),
+        include_str!("describe/interchange.rs"),
     ];
     let uses = sources.iter().flat_map(|source| source.split("iri!(stemma: \"").skip(1));
     let used: BTreeSet<String> =
@@ -162,11 +192,16 @@ fn the_ontology_describes_exactly_the_terms_of_our_own_that_are_used() {
 
 #[test]
 fn the_json_ld_context_reads_a_work_as_the_graph_writes_it() {
-    let mut document: serde_json::Value = serde_json::from_str(stemma_ontology::CONTEXT).unwrap();
+    let mut document: serde_json::Value =
+        serde_json::from_str(&stemma_ontology::published(stemma_ontology::CONTEXT, BASE)).unwrap();
     document["id"] = format!("{BASE}i1").into();
     document["instanceOf"] = format!("{BASE}w1").into();
     document["format"] = "book".into();
     let (_folder, graph) = graph();
-    graph.store.load_from_slice(RdfFormat::JsonLd { profile: Default::default() }, &document.to_string()).unwrap();
-    assert!(holds(&graph, "<i1> bf:instanceOf <w1> ; <urn:stemma:term:format> 'book'"));
+    graph
+        .store()
+        .unwrap()
+        .load_from_slice(RdfFormat::JsonLd { profile: Default::default() }, &document.to_string())
+        .unwrap();
+    assert!(holds(&graph, "<i1> bf:instanceOf <w1> ; <ontology/stemma#format> 'book'"));
 }

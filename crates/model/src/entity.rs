@@ -8,6 +8,7 @@ use crate::heading::{AuthorityStatus, Heading};
 use crate::id::{Id, Kind};
 use crate::is_default;
 use crate::link::{StatedCitation, StatedLink};
+use crate::outside::{OutsideIdentity, OutsideSource};
 use crate::title::Title;
 use crate::visibility::Visibility;
 use crate::year_range::YearRange;
@@ -199,6 +200,9 @@ pub struct Named {
     pub visibility: Visibility<Named>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub focus: Focus,
+    /// The outside records that it is linked to, apart from those that its forms name.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub outside: Vec<OutsideIdentity>,
 }
 
 /// What a subject names among the catalog's own agents and works. An author with a title may name both.
@@ -252,7 +256,7 @@ impl<H> Details<H> {
 }
 
 /// One end of a link that has been found in the catalog.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct End {
     pub work: Id,
     /// The edition, if the link leads to a particular one.
@@ -283,6 +287,9 @@ pub struct Reference {
     pub source: String,
     pub citing_text: String,
     pub cited_text: String,
+    /// The text as it was imported or pasted, if a cataloger has corrected it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub uncorrected_text: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub citing: Option<End>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -295,15 +302,33 @@ pub struct Reference {
     pub proposed: Vec<Id>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub visibility: Visibility<Reference>,
+    /// The outside sources that give it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub outside: Vec<OutsideSource>,
     /// The note that names the citing work, if it is the cited edition's record that states the reference.
     #[serde(default, skip_serializing_if = "is_default")]
     pub cited_in: Option<Box<StatedCitation>>,
 }
 
 impl Reference {
+    /// The `source` of every reference that outside sources have given.
+    pub const OUTSIDE: &str = "(outside sources)";
+
     /// Returns the sort key in the bibliography. Entries with the same key stay in the order in which they came.
     pub fn order(&self) -> u32 {
         self.position.unwrap_or(u32::MAX)
+    }
+
+    /// Returns the text as it came, by which the entry is known when it comes again.
+    pub fn original_text(&self) -> &str {
+        self.uncorrected_text.as_deref().unwrap_or(&self.cited_text)
+    }
+
+    /// Shows a cataloger's correction in place of the original text, or with `None` the original again.
+    pub fn correct(&mut self, correction: Option<String>) {
+        let original = self.original_text().to_owned();
+        self.uncorrected_text = correction.is_some().then(|| original.clone());
+        self.cited_text = correction.unwrap_or(original);
     }
 }
 
@@ -458,11 +483,23 @@ impl Named {
         super::distinct(all.filter(|variant| *variant != label))
     }
 
-    /// Returns the authority URIs of all forms, except local ones.
+    /// Returns the names that only outside records give.
+    pub fn outside_variants(&self) -> Vec<String> {
+        if self.outside.is_empty() {
+            return Vec::new();
+        }
+        let (label, own) = (self.label(), self.variants());
+        let names = self.outside.iter().flat_map(|it| std::iter::once(&it.record.label).chain(&it.record.variants));
+        let names = names.map(|name| name.replace("--", " -- "));
+        super::distinct(names.filter(|name| !name.is_empty() && *name != label && !own.contains(name)))
+    }
+
+    /// Returns the authority URIs of all forms, except local ones, and then those of the outside records.
     pub fn authorities(&self) -> Vec<&str> {
         super::distinct(
             self.forms()
                 .flat_map(|form| &form.authorities)
+                .chain(self.outside.iter().flat_map(|identity| identity.record.uris()))
                 .map(String::as_str)
                 .filter(|uri| !uri.starts_with(Heading::LOCAL_AUTHORITY)),
         )

@@ -12,6 +12,8 @@ pub trait StatedField: Copy + Ord + 'static {
     const DATES: &'static [Self];
     /// The fields that say how things stand for a time, so that an empty cell ends what an earlier file said.
     const STATES: &'static [Self];
+    /// The fields that may hold a whole number, in which a spreadsheet's thousands separators mean nothing.
+    const WHOLE_NUMBERS: &'static [Self];
 
     /// Returns the field for a column header, ignoring case, spacing and punctuation.
     fn from_header(header: &str) -> Option<Self> {
@@ -124,6 +126,7 @@ impl StatedField for CopyField {
         Self::Hidden,
         Self::DueDate,
     ];
+    const WHOLE_NUMBERS: &'static [Self] = &[Self::Barcode, Self::LocalId, Self::Loans];
 }
 
 /// A field of a patron.
@@ -137,6 +140,7 @@ pub enum PatronField {
     FamilyName,
     Category,
     Branch,
+    OtherBranches,
     StreetNumber,
     Address,
     StreetType,
@@ -160,6 +164,7 @@ pub enum PatronField {
     BlockReason,
     CardLost,
     AddressWrong,
+    OtherBlocks,
     StaffNote,
     PatronNote,
     Privacy,
@@ -176,6 +181,7 @@ impl StatedField for PatronField {
         (Self::FamilyName, "family name, last name, surname"),
         (Self::Category, "category, category code, patron category"),
         (Self::Branch, "branch, branch code, home branch, library, home library"),
+        (Self::OtherBranches, "other branches"),
         (Self::StreetNumber, "street number, house number"),
         (Self::Address, "address, address 1, address line 1, street, street address"),
         (Self::StreetType, "street type"),
@@ -199,14 +205,24 @@ impl StatedField for PatronField {
         (Self::BlockReason, "block reason, debarred comment"),
         (Self::CardLost, "card lost, lost card, lost"),
         (Self::AddressWrong, "address wrong, gone no address"),
+        (Self::OtherBlocks, "other blocks"),
         (Self::StaffNote, "staff note, note, notes, borrower notes"),
         (Self::PatronNote, "note for patron, opac note"),
         (Self::Privacy, "privacy"),
         (Self::KeepsHistory, "keeps history"),
     ];
     const DATES: &'static [Self] = &[Self::BirthDate, Self::ExpiryDate, Self::Blocked];
-    const STATES: &'static [Self] =
-        &[Self::Blocked, Self::BlockReason, Self::CardLost, Self::AddressWrong, Self::StaffNote, Self::PatronNote];
+    const WHOLE_NUMBERS: &'static [Self] =
+        &[Self::CardNumber, Self::LocalId, Self::Guardian, Self::GuardianId, Self::StudentNumber];
+    const STATES: &'static [Self] = &[
+        Self::Blocked,
+        Self::BlockReason,
+        Self::CardLost,
+        Self::AddressWrong,
+        Self::OtherBlocks,
+        Self::StaffNote,
+        Self::PatronNote,
+    ];
 }
 
 /// A field of a loan, a hold or a balance.
@@ -300,6 +316,8 @@ impl StatedField for TransactionField {
         Self::ChargeDate,
     ];
     const STATES: &'static [Self] = &[];
+    const WHOLE_NUMBERS: &'static [Self] =
+        &[Self::CardNumber, Self::PatronId, Self::Barcode, Self::ItemId, Self::TitleBarcode];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

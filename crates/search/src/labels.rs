@@ -14,9 +14,13 @@ const SPACE: &str = "\u{1f}";
 /// The most terms that are read for one key.
 const MAX_TERMS: usize = 12;
 
-/// Returns the term that gives a facet value's label, and says what kind of part one heading takes it for.
-pub fn label_term(key: Key, kind: PartKind, label: &str) -> String {
-    format!("{:016x}{}{}", key.0, kind as u8, Vec::from_iter(label.split_whitespace()).join(SPACE))
+/// Appends the term that gives a facet value's label, and says what kind of part one heading takes it for.
+pub fn push_label_term(line: &mut String, key: Key, kind: PartKind, label: &str) {
+    line.push_str(&format!("{:016x}{}", key.0, kind as u8));
+    for (at, word) in label.split_whitespace().enumerate() {
+        line.extend([if at == 0 { "" } else { SPACE }, word]);
+    }
+    line.push(' ');
 }
 
 /// Returns the term that leads from some folded words to others that mean the same.
@@ -38,7 +42,10 @@ impl Snapshot {
             let digit = char::from(b'0' + kind as u8);
             terms.iter().filter(|(term, _)| term.starts_with(digit)).map(|(_, count)| count).sum()
         };
-        let is_place = uses(PartKind::Place) > uses(PartKind::Topic);
+        let topics = uses(PartKind::Topic);
+        // It takes a majority, so that one faulty record does not turn a common subdivision into a place.
+        let is_coded_place = 2 * uses(PartKind::CodedPlace) > uses(PartKind::Unknown) + topics;
+        let is_place = is_coded_place || uses(PartKind::Place) > topics;
         Ok(terms.first().map(|(term, _)| Label { text: term[1..].to_owned(), is_place }))
     }
 

@@ -1,12 +1,14 @@
 //! Splits subject headings into topics, places and periods, for the facets.
 //!
 //! A heading knows its own kind, but not those of its subdivisions. A period or a form shows by its words. Any other
-//! subdivision is a place if the catalog's headings use it more often as a place than as a topic.
+//! subdivision is a place if the catalog's headings use it more often as a place than as a topic, or if most of the
+//! works that have it code it as one. It is a period for a work that codes it so.
 
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
-use stemma_model::heading::{Heading, HeadingKind, SubjectKind};
+use stemma_model::heading::{Heading, HeadingKind, SubjectKind, has_date};
+use stemma_model::place;
 
 /// What one heading says about one of its parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,6 +18,8 @@ pub enum PartKind {
     /// A subdivision that is a topic or a place.
     Unknown,
     Period,
+    /// An unknown subdivision that a work's record codes as a place. The work has it as `Unknown` too.
+    CodedPlace,
 }
 
 /// Subdivisions that say what a work is, and not what it is about.
@@ -28,21 +32,6 @@ const FORMS: &str = "Abstracts|Anecdotes|Atlases|Bibliography|Biography|Case stu
 /// Common subdivisions that are topics, even if a faulty record or a town has the same name.
 const TOPICS: &str = "Antiquities|Civilization|Climate|Commerce|Description and travel|Economic conditions|\
     Foreign relations|History|Industries|Politics and government|Population|Social conditions|Social life and customs";
-
-/// The places that most often subdivide a heading, so that a small catalog knows them too.
-const PLACES: &str = "Africa|America|Antarctica|Arctic regions|Asia|Central America|Developing countries|Europe|\
-    European Union countries|Latin America|Middle East|North America|South America|\
-    Afghanistan|Algeria|Argentina|Australia|Austria|Bangladesh|Belgium|Brazil|Canada|Chile|China|Colombia|Cuba|\
-    Czech Republic|Denmark|Egypt|England|Ethiopia|Finland|France|Germany|Ghana|Great Britain|Greece|Hungary|India|\
-    Indonesia|Iran|Iraq|Ireland|Israel|Italy|Japan|Kenya|Korea|Lebanon|Malaysia|Mexico|Morocco|Netherlands|\
-    New Zealand|Nigeria|Norway|Pakistan|Palestine|Peru|Philippines|Poland|Portugal|Romania|Rome|Russia|Saudi Arabia|\
-    Scotland|South Africa|Soviet Union|Spain|Sweden|Switzerland|Syria|Taiwan|Thailand|Turkey|Ukraine|United States|\
-    Vietnam|Wales|\
-    Alabama|Alaska|Arizona|Arkansas|California|Colorado|Connecticut|Delaware|Florida|Georgia|Guam|Hawaii|Idaho|\
-    Illinois|Indiana|Iowa|Kansas|Kentucky|Louisiana|Maine|Maryland|Massachusetts|Michigan|Minnesota|Mississippi|\
-    Missouri|Montana|Nebraska|Nevada|New Hampshire|New Jersey|New Mexico|New York|North Carolina|North Dakota|Ohio|\
-    Oklahoma|Oregon|Pennsylvania|Puerto Rico|Rhode Island|South Carolina|South Dakota|Tennessee|Texas|Utah|Vermont|\
-    Virginia|Washington|West Virginia|Wisconsin|Wyoming";
 
 /// The last words of place names. In a topic they would not have a capital.
 const PLACE_ENDINGS: &str = "Area|Basin|Bay|Canyon|City|Coast|County|Creek|Desert|Forest|Island|Islands|Lake|\
@@ -69,18 +58,20 @@ pub fn parts(heading: &Heading) -> Vec<(PartKind, &str)> {
 
 /// Returns a name without its qualifier, which is how `Portland (Or.)` is written as a subdivision.
 pub fn unqualified(name: &str) -> &str {
-    name.split_once(" (").map_or(name, |(bare, _)| bare)
+    let mut before_parentheses = name.match_indices('(').map(|(at, _)| &name[..at]);
+    before_parentheses.find_map(|before| before.strip_suffix(' ')).unwrap_or(name)
 }
 
-fn subdivision_kind(part: &str) -> Option<PartKind> {
+/// Returns what the words of a subdivision show it to be, or `None` for a form.
+pub fn subdivision_kind(part: &str) -> Option<PartKind> {
     static FORM_SET: LazyLock<FxHashSet<&str>> = LazyLock::new(|| FORMS.split('|').collect());
+    static TOPIC_SET: LazyLock<FxHashSet<&str>> = LazyLock::new(|| TOPICS.split('|').collect());
     if FORM_SET.contains(part.trim_end_matches('.')) {
         return None;
     }
-    let has_year = part.split(|letter: char| !letter.is_ascii_digit()).any(|digits| (3..=4).contains(&digits.len()));
-    Some(if has_year || part.contains("century") || part.contains("B.C") {
+    Some(if has_date(part) {
         PartKind::Period
-    } else if TOPICS.split('|').any(|topic| topic == part) {
+    } else if TOPIC_SET.contains(part) {
         PartKind::Topic
     } else if is_place_name(part) {
         PartKind::Place
@@ -90,10 +81,9 @@ fn subdivision_kind(part: &str) -> Option<PartKind> {
 }
 
 fn is_place_name(part: &str) -> bool {
-    static PLACE_SET: LazyLock<FxHashSet<&str>> = LazyLock::new(|| PLACES.split('|').collect());
+    static ENDING_SET: LazyLock<FxHashSet<&str>> = LazyLock::new(|| PLACE_ENDINGS.split('|').collect());
     let name = unqualified(part);
     // `Europe, Eastern` is a part of Europe.
     let whole = name.split_once(", ").map_or(name, |(whole, _)| whole);
-    PLACE_SET.contains(whole)
-        || name.rsplit_once(' ').is_some_and(|(_, last)| PLACE_ENDINGS.split('|').any(|ending| ending == last))
+    place::is_well_known(whole) || name.rsplit_once(' ').is_some_and(|(_, last)| ENDING_SET.contains(last))
 }

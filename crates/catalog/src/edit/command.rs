@@ -9,7 +9,7 @@ use stemma_model::refusal::Code;
 use stemma_model::text::nfc;
 
 use super::draft::{Edit, GivenId};
-use super::error::{Result, refuse};
+use super::error::{Error, Result, refuse};
 use super::input::text::{optional_text, required_text};
 use super::input::{
     AgentDetailsInput, BriefInput, DefaultPrimary, EditionInput, SubjectDetailsInput, WorkInput, agent_heading, given,
@@ -42,6 +42,13 @@ pub enum Command {
     CreateWork {
         work: WorkInput,
         hub_id: Option<String>,
+    },
+    /// Creates a work, and in the same change gives it an edition, or puts it with a work that it is a version of.
+    EnterWork {
+        work: WorkInput,
+        hub_id: Option<String>,
+        edition: Option<EditionInput>,
+        version_of_id: Option<String>,
     },
     UpdateWork(Target, WorkInput),
     DeleteWork(Target),
@@ -135,6 +142,16 @@ pub enum Command {
         forms: Vec<String>,
     },
 
+    /// Links an agent or subject to an outside authority record.
+    LinkAuthority {
+        id: String,
+        uri: String,
+    },
+    RejectAuthorities {
+        id: String,
+        uris: Vec<String>,
+    },
+
     AddRelation {
         from_id: String,
         kind: RelationKind,
@@ -152,6 +169,7 @@ pub enum Command {
     UpdateReference {
         id: String,
         cited_id: Option<String>,
+        text: Option<String>,
     },
     RemoveReference {
         id: String,
@@ -196,6 +214,11 @@ impl Command {
     async fn apply(self, edit: &mut Edit<'_>) -> Result<Vec<Id>> {
         let entity = match self {
             Self::CreateWork { work, hub_id } => Some(create_work(edit, &work, hub_id).await?),
+            Self::EnterWork { work, hub_id, edition, version_of_id } => {
+                let work = create_work(edit, &work, hub_id).await?;
+                Box::pin(complete_work(edit, work, edition, version_of_id)).await?;
+                Some(work)
+            }
             Self::UpdateWork(target, work) => Some(update_work(edit, &target, &work).await?),
             Self::DeleteWork(target) => {
                 let work = target.find(edit, Kind::Work).await?;
@@ -289,6 +312,9 @@ impl Command {
             }
             Self::SplitSubject { id, forms } => Some(split_heading(edit, Kind::Subject, &id, &forms).await?),
 
+            Self::LinkAuthority { id, uri } => Some(edit.link_authority(&given(&id, "id"), &uri).await?),
+            Self::RejectAuthorities { id, uris } => Some(edit.reject_authorities(&given(&id, "id"), &uris).await?),
+
             Self::AddRelation { from_id, kind, to_id, enumeration } => {
                 let enumeration = optional_text(enumeration.as_deref(), "enumeration")?;
                 Some(edit.add_relation(&given(&from_id, "fromId"), kind, &given(&to_id, "toId"), enumeration).await?)
@@ -302,10 +328,7 @@ impl Command {
                 let text = optional_text(text.as_deref(), "text")?;
                 Some(edit.add_reference(&given(&citing_id, "citingId"), cited.as_ref(), text).await?)
             }
-            Self::UpdateReference { id, cited_id } => {
-                let cited = cited_id.map(|id| given(&id, "citedId"));
-                Some(edit.link_reference(&given(&id, "id"), cited.as_ref()).await?)
-            }
+            Self::UpdateReference { id, cited_id, text } => Some(update_reference(edit, &id, cited_id, text).await?),
             Self::RemoveReference { id } => {
                 edit.remove_reference(&given(&id, "id")).await?;
                 None
@@ -363,6 +386,36 @@ async fn create_work(edit: &mut Edit<'_>, input: &WorkInput, hub_id: Option<Stri
     let work = edit.create_work(input.to_patch()?.values, hub.as_ref()).await?;
     set_candidate_number(edit, work, input)?;
     Ok(work)
+}
+
+/// Gives a work that this change has created its edition and its family.
+async fn complete_work(
+    edit: &mut Edit<'_>,
+    work: Id,
+    edition: Option<EditionInput>,
+    version_of_id: Option<String>,
+) -> Result<()> {
+    let summary = edit.summary.clone();
+    let work_id = work.to_string();
+    if let Some(edition) = edition {
+        edit.apply().await?;
+        create_instance(edit, &work_id, None, &edition).await.map_err(within_edition)?;
+    }
+    if let Some(original) = version_of_id {
+        edit.apply().await?;
+        edit.move_work(&given(&work_id, "id"), Some(&given(&original, "versionOfId"))).await?;
+    }
+    edit.summary = summary;
+    Ok(())
+}
+
+/// Makes a refusal's path start at the field `edition`.
+fn within_edition(error: Error) -> Error {
+    let Error::Refused(mut refusal) = error else { return error };
+    if let Some(field) = refusal.field.replace("edition") {
+        refusal.within.insert(0, field.into());
+    }
+    Error::Refused(refusal)
 }
 
 async fn update_work(edit: &mut Edit<'_>, target: &Target, input: &WorkInput) -> Result<Id> {
@@ -462,10 +515,20 @@ async fn split_namesake(edit: &mut Edit<'_>, id: &str, work_ids: &[String], name
     edit.split_namesake(agent, &all_given(work_ids, "workIds"), name).await
 }
 
+async fn update_reference(edit: &mut Edit<'_>, id: &str, cited_id: Option<String>, text: Option<String>) -> Result<Id> {
+    let reference = given(id, "id");
+    let cited = cited_id.map(|id| given(&id, "citedId"));
+    if let Some(text) = text {
+        let corrected = edit.correct_reference(&reference, &required_text(&text, "text")?).await?;
+        if cited.is_none() {
+            return Ok(corrected);
+        }
+    }
+    edit.link_reference(&reference, cited.as_ref()).await
+}
+
 async fn paste_bibliography(edit: &mut Edit<'_>, citing_id: &str, text: &str) -> Result<Vec<Id>> {
-    // A PDF leaves a form feed between pages.
-    let page = text.replace('\u{c}', "\n");
-    // The page is checked but not trimmed, because that would lose the first line's indent.
-    required_text(&page, "text")?;
-    edit.paste_bibliography(&given(citing_id, "citingId"), &nfc(&page)).await
+    // The page keeps its first line's indent, and the control characters of a PDF, which the splitter deals with.
+    required_text(&text.replace(char::is_control, " "), "text")?;
+    edit.paste_bibliography(&given(citing_id, "citingId"), &nfc(text)).await
 }

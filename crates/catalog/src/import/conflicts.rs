@@ -12,8 +12,8 @@ use stemma_model::entity::Instance;
 use stemma_model::id::Id;
 
 use super::messages::Observer;
+use crate::compression::decompress;
 use crate::decisions::{Decisions, field};
-use crate::records::compression::decompress;
 use crate::tables::{record_version, source_record};
 use crate::workspace::Workspace;
 
@@ -26,7 +26,7 @@ pub struct Update {
 
 /// Reports the conflicts that some stored updates have caused. One that an earlier import caused is not repeated.
 pub async fn report(workspace: &mut Workspace<'_>, observer: &dyn Observer, updates: Vec<Update>) -> Result<()> {
-    if updates.is_empty() {
+    if updates.is_empty() || !workspace.has_decisions().await? {
         return Ok(());
     }
     workspace.load(&updates.iter().map(|update| update.id).collect::<Vec<_>>()).await?;

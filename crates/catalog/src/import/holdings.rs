@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use sea_orm::ConnectionTrait;
 use stemma_db::{Result, Write};
 use stemma_formats::Syntax;
@@ -11,9 +12,9 @@ use stemma_model::stated::{CopyField, Shape, StatedCopy, StatedPatron, StatedTra
 
 use super::messages::Observer;
 use super::rejects::Rejects;
+use crate::compression::decompress;
 use crate::dependents::{Dependents, ImportResult, ImportedCopy, ImportedHolding, RunLabel};
-use crate::find;
-use crate::records::compression::decompress;
+use crate::find::{self, NumberedRecords};
 use crate::tally::{Outcome, Tally};
 
 /// A file may name another unknown branch for every copy.
@@ -56,6 +57,8 @@ pub struct EmbeddedCopies {
 pub struct CopyTally {
     pub tally: Tally,
     pub skipped_by_reason: BTreeMap<String, u64>,
+    /// How many of the skipped ones may be this library's own, and lack only a branch or a record here.
+    pub unplaced: u64,
     /// The patrons whose guardians were not known yet. They are tried again at the end of the import.
     pub deferred: Vec<HoldingsEntry>,
     /// Whether the deferred entries are being tried again.
@@ -67,6 +70,16 @@ impl CopyTally {
         let ImportedHolding::Copy(copy) = arrival else { return };
         match result {
             ImportResult::Skipped(reason) => self.skip(reason, 1),
+            ImportResult::Unplaced(reason) => {
+                self.skip(reason, 1);
+                // A record from another library often names that library and a call number, which is no copy to lose.
+                let is_piece = copy.stated.is_row
+                    || copy.holdings_number.is_some()
+                    || [CopyField::LocalId, CopyField::Barcode, CopyField::AccessionNumber]
+                        .into_iter()
+                        .any(|field| copy.stated.get(field).is_some());
+                self.unplaced += u64::from(is_piece);
+            }
             _ if copy.stated.shape == Shape::Summary => {}
             ImportResult::Accepted(outcome, _) => self.tally.count(*outcome),
             ImportResult::Refused(_) => self.tally.count(Outcome::Rejected),
@@ -122,11 +135,12 @@ impl<'a> Holdings<'a> {
         entries: Vec<HoldingsEntry>,
         tally: &mut Tally,
     ) -> Result<()> {
+        let editions = NamedEditions::load(write.transaction(), self.source, &entries).await?;
         let mut arrivals = Vec::new();
         let mut ranges = Vec::new();
         for entry in &entries {
             let start = arrivals.len();
-            let fault = self.add_arrivals(write.sql(), entry, &mut arrivals).await?.err();
+            let fault = self.add_arrivals(&editions, entry, &mut arrivals).err();
             ranges.push((start..arrivals.len(), fault));
         }
 
@@ -167,7 +181,9 @@ impl<'a> Holdings<'a> {
         let mut causes = Vec::new();
         for (arrival, result) in arrivals.iter().zip(results) {
             let result = match result {
-                ImportResult::Skipped(cause) if entry.syntax == Syntax::Table => ImportResult::Refused(cause),
+                ImportResult::Skipped(cause) | ImportResult::Unplaced(cause) if entry.syntax == Syntax::Table => {
+                    ImportResult::Refused(cause)
+                }
                 other => other,
             };
             self.copies.count(arrival, &result);
@@ -192,37 +208,40 @@ impl<'a> Holdings<'a> {
                 }
                 Ok(outcome)
             }
-            ImportResult::Skipped(_) | ImportResult::Ignored | ImportResult::Deferred => Ok(Outcome::Skipped),
+            ImportResult::Skipped(_) | ImportResult::Unplaced(_) | ImportResult::Ignored | ImportResult::Deferred => {
+                Ok(Outcome::Skipped)
+            }
             ImportResult::Refused(cause) => Err(cause),
         }
     }
 
-    /// Adds an entry's patron, or those of its copies whose edition is known. The inner error rejects the entry.
-    async fn add_arrivals(
+    /// Adds an entry's patron, or those of its copies whose edition is known. An error rejects the entry.
+    fn add_arrivals(
         &mut self,
-        db: &impl ConnectionTrait,
+        editions: &NamedEditions<'_>,
         entry: &HoldingsEntry,
         all: &mut Vec<ImportedHolding>,
-    ) -> Result<Result<(), String>> {
+    ) -> Result<(), String> {
         let (number, copies) = match &entry.content {
             HoldingsContent::Copies { number, copies } => (number.as_deref(), copies),
             HoldingsContent::Transaction(row) => {
                 all.push(ImportedHolding::Transaction(row.clone()));
-                return Ok(Ok(()));
+                return Ok(());
             }
             HoldingsContent::Patron(patron) => {
                 all.push(ImportedHolding::Patron(patron.clone()));
-                return Ok(Ok(()));
+                return Ok(());
             }
         };
         for of_title in copies.chunk_by(|one, next| one.get(CopyField::Record) == next.get(CopyField::Record)) {
-            let cause = match self.editions_of(db, &of_title[0], entry.syntax).await?[..] {
+            let cause = match editions.of(&of_title[0], entry.syntax)[..] {
                 [edition] => {
                     all.extend(arrivals(edition, number, of_title));
                     continue;
                 }
                 [] if entry.syntax != Syntax::Table => {
                     self.copies.skip("their record is not in the catalog under this source", of_title.len());
+                    self.copies.unplaced += of_title.len() as u64;
                     continue;
                 }
                 [] => format!("no edition has its ISBN, or its record id in the source {}", self.source),
@@ -233,31 +252,48 @@ impl<'a> Holdings<'a> {
                 ),
             };
             self.copies.tally.add(Outcome::Rejected, of_title.len() as u64);
-            return Ok(Err(cause));
+            return Err(cause);
         }
-        Ok(Ok(()))
+        Ok(())
+    }
+}
+
+/// The editions that the record numbers and ISBNs of some entries name.
+struct NamedEditions<'a> {
+    records: NumberedRecords<'a>,
+    by_isbn: FxHashMap<String, Id>,
+}
+
+impl<'a> NamedEditions<'a> {
+    async fn load(db: &impl ConnectionTrait, source: &'a str, entries: &[HoldingsEntry]) -> Result<Self> {
+        let mut numbers = Vec::new();
+        let mut isbns = Vec::new();
+        for entry in entries {
+            let HoldingsContent::Copies { copies, .. } = &entry.content else { continue };
+            for copy in copies {
+                numbers.extend(copy.get(CopyField::Record));
+                isbns.extend(copy.get(CopyField::Isbn).map(String::from));
+            }
+        }
+        let records = NumberedRecords::load(db, source, &numbers).await?;
+        let by_isbn =
+            if isbns.is_empty() { FxHashMap::default() } else { find::instances_by_identifier(db, &isbns).await? };
+        Ok(Self { records, by_isbn })
     }
 
     /// Returns the editions that a copy may belong to. Only an ISBN tells apart the records that share a number.
-    async fn editions_of(&self, db: &impl ConnectionTrait, copy: &StatedCopy, syntax: Syntax) -> Result<Vec<Id>> {
-        let by_isbn = async || -> Result<Option<Id>> {
-            let Some(isbn) = copy.get(CopyField::Isbn) else { return Ok(None) };
-            Ok(find::instances_by_identifier(db, &[isbn.to_owned()]).await?.into_values().next())
-        };
+    fn of(&self, copy: &StatedCopy, syntax: Syntax) -> Vec<Id> {
+        let by_isbn = copy.get(CopyField::Isbn).and_then(|isbn| self.by_isbn.get(isbn)).copied();
         let editions = match copy.get(CopyField::Record) {
-            None => return Ok(Vec::from_iter(by_isbn().await?)),
-            Some(number) if syntax.is_marc() => find::instances_of_control_number(db, self.source, number).await?,
-            Some(number) if copy.shape == Shape::Koha => {
-                find::instances_of_system_number(db, self.source, number).await?
-            }
-            Some(number) => find::instances_of_record(db, self.source, number).await?,
+            None => return Vec::from_iter(by_isbn),
+            Some(number) if syntax.is_marc() => self.records.instances_of_control_number(number),
+            Some(number) if copy.shape == Shape::Koha => self.records.instances_of_system_number(number),
+            Some(number) => self.records.instances_of_record(number),
         };
-        if editions.len() > 1
-            && let Some(edition) = by_isbn().await?.filter(|it| editions.contains(it))
-        {
-            return Ok(vec![edition]);
+        match by_isbn.filter(|it| editions.contains(it)) {
+            Some(edition) => vec![edition],
+            None => editions,
         }
-        Ok(editions)
     }
 }
 

@@ -51,7 +51,7 @@ impl Running {
         let mut write = database.write().await?;
         let number = write.next_number().await?;
         jobs::save(&write, number, &job).await?;
-        write.commit().await?;
+        write.commit_with_answer().await?;
         let progress = Mutex::new(Progress { job, ..Progress::default() });
         Ok(Arc::new(Self { number, database: database.clone(), listener, progress }))
     }
@@ -119,7 +119,7 @@ impl Running {
                 (progress.unsaved_rejects[..count].to_vec(), is_last.then(|| progress.job.clone()))
             };
             let count = rejects.len();
-            batch::upsert::<import_reject::Entity>(write.sql(), rejects).await?;
+            batch::upsert::<import_reject::Entity>(write.transaction(), rejects).await?;
             if let Some(job) = &job {
                 jobs::save(&write, self.number, job).await?;
             }

@@ -19,6 +19,7 @@ use crate::workspace::Workspace;
 use candidates::Candidates;
 pub use compose::work::names_a_carrier;
 pub use headings::rereading::replace_keys as replace_heading_keys;
+pub use headings::visibility::update as update_heading_visibility;
 pub use headings::{HeadingResolver, entity_kind};
 pub use scope::Changed;
 use scope::Scope;
@@ -68,5 +69,6 @@ pub async fn derive(workspace: &mut Workspace<'_>, headings: &mut HeadingResolve
 
     // A subject leads to the public agent or work that it names.
     links::focus::update(workspace, awaiting_subjects).await?;
+    workspace.save_keys().await?;
     Ok(candidates.editions.len() + added_count)
 }

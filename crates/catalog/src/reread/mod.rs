@@ -23,7 +23,7 @@ use crate::{review, worklists};
 /// The version of the rules that map records and match them. Raising it makes every library read its records again.
 ///
 /// Raise it with any change to what a stored record maps to, to a key in `stemma-matching`, or to what matches.
-pub const RULES_VERSION: u32 = 2;
+pub const RULES_VERSION: u32 = 3;
 
 /// The size of a step that reads no records.
 const CHEAP_STEP_SIZE: usize = 100;
@@ -95,7 +95,7 @@ pub async fn is_due(db: &dyn Reader) -> Result<bool> {
 
 /// Reads again whatever is left, as fast as other writers allow.
 pub async fn finish(database: &Database, dependents: &dyn Dependents, is_beside_server: bool) -> Result<()> {
-    let mut pace = Pace::default();
+    let mut pace = Pace::for_database(database);
     while step(database, dependents, &mut pace, is_beside_server).await?.is_some() {}
     Ok(())
 }
@@ -106,7 +106,7 @@ pub async fn finish_in_background(database: &Database, dependents: &dyn Dependen
     if is_due {
         tracing::info!("reading the stored records again, as this release does");
     }
-    let mut pace = Pace::default();
+    let mut pace = Pace::for_database(database);
     while let Some(spent) = step(database, dependents, &mut pace, true).await? {
         tokio::time::sleep(spent).await;
     }
@@ -129,7 +129,7 @@ pub(crate) async fn step(
     let mut write = database.write().await?;
     let started = Instant::now();
     // Another process may have taken a step while this one waited.
-    let mut position = Position::load(write.sql()).await?;
+    let mut position = Position::load(write.transaction()).await?;
     let items = pace.step_size;
     let mut regrouped = 0;
     while position.phase != Phase::Done {
@@ -147,7 +147,7 @@ pub(crate) async fn step(
     let spent = started.elapsed();
     if position.after == 0 || position.phase != Phase::Records {
         // The other phases are cheap, so their pace says nothing of that of records.
-        *pace = Pace::default();
+        *pace = Pace::for_database(database);
         pace.step_size = CHEAP_STEP_SIZE;
     } else {
         pace.after_step(Step { items, regrouped, spent, had_to_yield });

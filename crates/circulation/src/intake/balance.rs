@@ -1,10 +1,9 @@
 //! Imports a debt or a credit. A fine on an open loan becomes that loan's fine, which grows from there.
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use stemma_cataloging::dependents::ImportResult;
 use stemma_cataloging::import::Outcome;
-use stemma_db::{Load, Record};
-use stemma_model::id::{Id, Kind};
+use stemma_db::Record;
+use stemma_model::id::Kind;
 use stemma_model::money::Money;
 use stemma_model::stated::TransactionField as Field;
 use stemma_model::text::{digest, fold};
@@ -12,8 +11,8 @@ use stemma_model::text::{digest, fold};
 use super::transaction::{Identity, Row, invalid};
 use super::{Intake, journal};
 use crate::tables::import_change::{CarriedFine, Change};
-use crate::tables::{Branch, Charge, ChargeReason, Loan, entry};
-use crate::{Result, Transaction, checking, ledger, loans, transfer};
+use crate::tables::{Branch, Charge, ChargeReason, ItemCondition, Loan, imported_fields};
+use crate::{Result, Transaction, checking, ledger, loans, privacy, transfer};
 
 impl Intake<'_> {
     pub(super) async fn import_balance(&mut self, tx: &mut Transaction<'_>, row: &Row<'_>) -> Result<ImportResult> {
@@ -30,9 +29,9 @@ impl Intake<'_> {
         let identity = Identity { key, terms: amount.to_string(), patron: Some(row.patron.id) };
         // A file may rightly have the same row twice, so each earlier row stands for only one of this import.
         let import = self.run.import;
-        let alike = journal::find(tx, Some(key), None).await?;
+        let alike = journal::find(tx, imported_fields::Column::CodeKey, key).await?;
         if let Some(former) = alike.into_iter().rfind(|it| it.import_id != import) {
-            journal::note_stated(tx, former.id, import).await?;
+            journal::note_listed(tx, vec![former.id], import).await?;
             return self.accept_again(&former, &identity);
         }
         if transfer::is_own_charge(number, &row.patron) {
@@ -43,15 +42,19 @@ impl Intake<'_> {
         let id = tx.new_id(Kind::Entry).await?;
         let mut carried = None;
         if amount < Money::ZERO {
-            ledger::imported::add_credit(tx, &row.patron, -amount).await?;
+            let draft = self.new_charge(tx, row).await?;
+            ledger::imported::add_credit(tx, &row.patron, draft, -amount).await?;
         } else if let Some(loan) = fined_loan(tx, row).await? {
             carried = Some(carry_fine(tx, loan, amount).await?);
         } else {
             let charge = self.new_charge(tx, row).await?;
             ledger::imported::add_debt(tx, charge, amount).await?;
         }
-        let entries = entry::Entity::find().select_only().column(entry::Column::Id).filter(entry::Column::Id.gt(id));
-        let entries: Vec<Id> = entries.order_by_asc(entry::Column::Id).load_values(tx.db()).await?;
+        let entries = ledger::imported::mark_entries_after(tx, id).await?;
+        // Credit may have paid a debt.
+        if !row.patron.keeps_history {
+            privacy::forget_imported_debts(tx, row.patron.id).await?;
+        }
         self.record(tx, id, identity, Change::Entered(entries, carried)).await?;
         Ok(self.accept(Outcome::Created))
     }
@@ -64,9 +67,13 @@ impl Intake<'_> {
         let mut note = row.stated.get(Field::Description).or(title).or(own_reason).map(String::from);
         checking::paragraph("description", &mut note)?;
         let created_at = row.day(Field::ChargeDate)?.map_or(tx.now, |day| branch.start_of(day)).min(tx.now);
+        // If the copy has already turned up, the debt must not be taken back after somebody else has lost it.
+        let is_gone = |mark| matches!(mark, ItemCondition::Lost | ItemCondition::Withdrawn | ItemCondition::DisposedOf);
+        let lost_item = row.item.as_ref().filter(|item| reason == ChargeReason::Lost && is_gone(item.mark));
         Ok(Charge {
             id: tx.new_id(Kind::Charge).await?,
             patron_id: Some(row.patron.id),
+            lost_item_id: lost_item.map(|item| item.id),
             branch_id: branch.id,
             reason,
             note,

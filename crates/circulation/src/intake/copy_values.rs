@@ -1,16 +1,20 @@
 //! The fields of a copy that imports can set.
 
+use std::sync::LazyLock;
+
 use chrono::NaiveDate;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
-use stemma_db::{LoadModels, Record};
+use serde_json::{Map, Value};
+use stemma_db::LoadModels;
 use stemma_model::id::Id;
 use stemma_model::money::Money;
 use stemma_model::time::Timestamp;
 
 use super::merge::Fields;
-use crate::tables::{Item, ItemCondition, Shelf, Vendor, Whereabouts, loan};
-use crate::{Result, Transaction, copies};
+use crate::copies::{self, CopyCache};
+use crate::tables::{Item, ItemCondition, Placement, Whereabouts, charge, loan};
+use crate::{Result, Transaction, courses};
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -63,6 +67,11 @@ impl Fields for CopyValues {
         "vendor",
         "status",
     ];
+
+    fn blank() -> &'static Map<String, Value> {
+        static BLANK: LazyLock<Map<String, Value>> = LazyLock::new(|| CopyValues::default().to_map());
+        &BLANK
+    }
 }
 
 impl CopyValues {
@@ -99,8 +108,32 @@ impl CopyValues {
         }
     }
 
+    /// Takes the type, branch and shelf as the copy's own, and returns the values that it has while it is on reserve.
+    pub(super) async fn with_reserve(mut self, tx: &Transaction<'_>, item: &mut Item) -> Result<Self> {
+        let Some(branch) = self.branch.filter(|_| item.reserve.is_some()) else { return Ok(self) };
+        let usual = Placement { item_type: self.item_type, branch, shelf: self.shelf };
+        let present = courses::set_usual_placement(tx, item, usual).await?;
+        self.holding_branch.get_or_insert(branch);
+        self.item_type = present.item_type;
+        self.branch = Some(present.branch);
+        self.shelf = present.shelf;
+        Ok(self)
+    }
+
     /// Gives a copy these values and saves it. `before` is `None` for a new copy.
     pub async fn save(self, tx: &mut Transaction<'_>, item: &mut Item, before: Option<&Item>) -> Result<()> {
+        self.fill(tx, &mut CopyCache::default(), item, before).await?;
+        copies::save_copy(tx, item, before).await
+    }
+
+    /// Gives a copy these values, and saves nothing.
+    pub(super) async fn fill(
+        self,
+        tx: &Transaction<'_>,
+        cache: &mut CopyCache,
+        item: &mut Item,
+        before: Option<&Item>,
+    ) -> Result<()> {
         let is_free = item.is_untouched_by_desk();
         item.entered_under = self.edition;
         item.barcode = self.barcode;
@@ -137,14 +170,14 @@ impl CopyValues {
         // An undo may bring back a shelf or a vendor that has since been deleted, or that no longer suits the branch.
         if let Some(before) = before {
             if (before.shelf_id, before.branch_id) != (item.shelf_id, item.branch_id) {
-                let shelf = Shelf::load_live(tx.db(), item.shelf_id).await?;
+                let shelf = cache.shelves.get(tx, item.shelf_id).await?;
                 item.shelf_id = shelf.filter(|shelf| shelf.branch_id == item.branch_id).map(|shelf| shelf.id);
             }
             if before.vendor_id != item.vendor_id {
-                item.vendor_id = Vendor::load_live(tx.db(), item.vendor_id).await?.map(|vendor| vendor.id);
+                item.vendor_id = cache.vendors.get(tx, item.vendor_id).await?.map(|vendor| vendor.id);
             }
         }
-        copies::save_copy(tx, item, before).await
+        Ok(())
     }
 }
 
@@ -161,6 +194,7 @@ impl Item {
         }
         let losses =
             loan::Entity::find().filter(loan::Column::ItemId.eq(self.id)).filter(loan::Column::IsLost.eq(true));
-        Ok(losses.load_count(tx.db()).await? == 0)
+        let debts = charge::Entity::find().filter(charge::Column::LostItemId.eq(self.id));
+        Ok(losses.load_count(tx.db()).await? == 0 && debts.load_count(tx.db()).await? == 0)
     }
 }

@@ -14,7 +14,7 @@ use super::transaction::{Identity, Row, invalid};
 use super::{Intake, journal};
 use crate::rules::{LoanFacts, Rules};
 use crate::tables::import_change::{Change, CopyState};
-use crate::tables::{Branch, Item, Loan, loan};
+use crate::tables::{Branch, Item, Loan, imported_fields, loan};
 use crate::{Result, Transaction, loans};
 
 impl Intake<'_> {
@@ -23,7 +23,7 @@ impl Intake<'_> {
         let branch = self.branch_of(tx, row, item.branch_id).await?;
         let due_at = due_time(row, &branch)?;
         let stated_start = match row.day(Field::LoanDate)? {
-            Some(day) => Some(row.moment(Field::LoanTime, day, &branch)?.unwrap_or(branch.start_of(day))),
+            Some(day) => Some(row.timestamp(Field::LoanTime, day, &branch)?.unwrap_or(branch.start_of(day))),
             None => None,
         };
         let renewals = row.count(Field::Renewals)?.unwrap_or(0);
@@ -32,7 +32,7 @@ impl Intake<'_> {
         let start = stated_start.unwrap_or(due_at).0.to_string();
         let key = digest(["loan", item_id.as_str(), start.as_str()]);
         let identity = Identity { key, terms: format!("{} {renewals}", due_at.0), patron: None };
-        let former = journal::find(tx, Some(key), None).await?.pop();
+        let former = journal::find(tx, imported_fields::Column::CodeKey, key).await?.pop();
         let open = loans::open_loan(tx, &item).await?;
         if open.as_ref().is_some_and(|loan| loan.patron_id != Some(row.patron.id))
             && former.as_ref().is_none_or(|former| Some(former.id) == open.as_ref().map(|loan| loan.id))
@@ -88,7 +88,7 @@ fn due_time(row: &Row<'_>, branch: &Branch) -> Result<Timestamp> {
     let Some(day) = row.day(Field::DueDate)? else { return invalid("the due date is empty") };
     let end = branch.end_of(day);
     let is_hourly = row.flag(Field::Hourly)? == Some(true);
-    Ok(match row.moment(Field::DueTime, day, branch)? {
+    Ok(match row.timestamp(Field::DueTime, day, branch)? {
         Some(at) if at == branch.start_of(day) && !is_hourly => end,
         Some(at) if at.to_minute() != end.to_minute() => at,
         _ => end,

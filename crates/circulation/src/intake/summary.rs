@@ -20,7 +20,7 @@ impl Intake<'_> {
         let stated = &copy.stated;
         let branch_id = match self.branch_or_default(tx, stated.get(Field::Branch), stated.shape).await? {
             Ok(branch) => branch,
-            Err(reason) => return Ok(ImportResult::Skipped(reason)),
+            Err(reason) => return Ok(ImportResult::Unplaced(reason)),
         };
         let import_key = self.import_key(copy, copy.edition);
         let former: Option<HoldingsSummary> =
@@ -32,7 +32,7 @@ impl Intake<'_> {
                 None => tx.new_id(Kind::HoldingsSummary).await?,
             },
             entered_under: copy.edition,
-            instance_id: holdings::edition_of(tx, copy.edition).await?.map(|edition| edition.id),
+            instance_id: self.copies.cache.edition(tx, Some(copy.edition)).await?.map(|edition| edition.id),
             branch_id,
             location: text(Field::Shelf),
             call_number: text(Field::CallNumber),

@@ -4,6 +4,7 @@ mod blocks;
 mod guardians;
 mod merge;
 mod pictures;
+mod related;
 
 use chrono::Days;
 use sea_orm::sea_query::{Expr, Func};
@@ -14,12 +15,17 @@ use stemma_model::id::{Id, Kind};
 use stemma_model::money::Money;
 use stemma_model::refusal::{Code, Refusal};
 use stemma_model::text::fold;
+use stemma_model::time::Timestamp;
 
 use crate::accounts::cards::{self, PasswordHash};
 use crate::accounts::{Account, Accounts, Caller};
 use crate::actor::{self, PatronAccess};
-use crate::tables::{Branch, Category, Patron, Region, load_by_ids, load_first, loan, mail, membership, patron};
+use crate::tables::{Branch, Category, Item, Patron, Region, load_by_ids, load_first, loan, mail, membership, patron};
+use crate::versions::{EditTarget, check_version};
 use crate::{Circulation, Result, Transaction, checking, counted, holds, loans, privacy, refuse, refuse_any};
+
+pub(crate) use blocks::MAX_PER_CARD;
+pub(crate) use related::RelatedRows;
 
 /// What is stored about a patron outside their own row. A field that is `None` stays as it is.
 #[derive(Default)]
@@ -70,19 +76,25 @@ impl Circulation {
         &self,
         accounts: &Accounts,
         caller: &Caller,
-        id: Id,
+        target: impl Into<EditTarget> + Send,
         credentials: Credentials,
         mut extras: PatronDetails,
         change: impl FnOnce(&mut Patron) + Send,
     ) -> Result<Patron> {
+        let EditTarget { id, version } = target.into();
         let known = Patron::load_live(self.database.reader(), id).await?.unwrap_or_default();
         let username = credentials.card_number.as_ref().unwrap_or(&known.card_number);
         extras.password = accounts.hash_password(credentials.password.as_deref(), username).await?;
         let mut tx = self.begin(Some(caller)).await?;
         let before: Patron = tx.find(id, "patronId").await?;
+        if version.is_some() {
+            let current = before.version(tx.db(), tx.now).await?;
+            check_version(version.as_deref(), &current)?;
+        }
         let mut patron = before.clone();
         patron.card_number = credentials.card_number.unwrap_or(patron.card_number);
         change(&mut patron);
+        patron.follow_name_parts(&before);
         save_patron(&mut tx, &mut patron, Some(&before), extras).await?;
         tx.commit().await?;
         Ok(patron)
@@ -157,8 +169,32 @@ impl Patron {
         join_words([self.given_name.as_ref(), self.middle_name.as_ref(), self.family_name.as_ref()])
     }
 
+    /// Carries a change of the name's parts into the name that is shown, unless that was changed too.
+    fn follow_name_parts(&mut self, before: &Self) {
+        let from_parts = self.name_from_parts();
+        if self.name != before.name || from_parts.trim().is_empty() {
+            return;
+        }
+        if before.name == before.name_from_parts() {
+            self.name = from_parts.split_whitespace().collect::<Vec<_>>().join(" ");
+            return;
+        }
+        let parts = [
+            (&before.given_name, &self.given_name),
+            (&before.middle_name, &self.middle_name),
+            (&before.family_name, &self.family_name),
+        ];
+        let mut name = self.name.clone();
+        for (old, new) in parts {
+            if let (Some(old), Some(new)) = (old, new) {
+                name = replace_words(&name, old, new.trim());
+            }
+        }
+        self.name = name;
+    }
+
     /// Normalizes the typed fields. A blank name is made from its parts.
-    fn validate(&mut self) -> Result<()> {
+    pub(crate) fn validate(&mut self, now: Timestamp) -> Result<()> {
         checking::optional_line("givenName", &mut self.given_name)?;
         checking::optional_line("middleName", &mut self.middle_name)?;
         checking::optional_line("familyName", &mut self.family_name)?;
@@ -170,8 +206,21 @@ impl Patron {
         checking::paragraph("address", &mut self.address)?;
         checking::optional_line("guardianName", &mut self.guardian_name)?;
         checking::optional_line("phone", &mut self.phone)?;
-        checking::email("email", &mut self.email)
+        checking::email("email", &mut self.email)?;
+        // It is already tomorrow in some time zones.
+        if self.birth_date.is_some_and(|born| born > now.utc().date_naive() + Days::new(1)) {
+            return refuse(Code::Invalid, "birthDate", "The date of birth has not come yet.");
+        }
+        Ok(())
     }
+}
+
+/// Replaces the first `old` that is not within a longer word.
+fn replace_words(text: &str, old: &str, new: &str) -> String {
+    let splits = text.match_indices(old).map(|(at, _)| (&text[..at], &text[at + old.len()..]));
+    let mut whole = splits
+        .filter(|(head, tail)| !head.ends_with(char::is_alphanumeric) && !tail.starts_with(char::is_alphanumeric));
+    whole.next().map_or_else(|| text.to_owned(), |(head, tail)| format!("{head}{new}{tail}").trim().to_owned())
 }
 
 fn join_words(parts: [Option<&String>; 3]) -> String {
@@ -202,17 +251,19 @@ pub async fn save_patron(
     before: Option<&Patron>,
     extras: PatronDetails,
 ) -> Result<()> {
-    patron.validate()?;
-    // It is already tomorrow in some time zones.
-    if patron.birth_date.is_some_and(|born| born > tx.now.utc().date_naive() + Days::new(1)) {
-        return refuse(Code::Invalid, "birthDate", "The date of birth has not come yet.");
-    }
+    patron.validate(tx.now)?;
     tx.find::<Category>(patron.category_id, "categoryId").await?;
     if before.is_none_or(|before| before.branch_id != patron.branch_id) {
         tx.find::<Branch>(patron.branch_id, "branchId").await?;
     }
     tx.find_some::<Region>(patron.region_id, "regionId").await?;
     assign_card_number(tx, patron).await?;
+    // The desk scans cards and copies into one field.
+    if before.is_none_or(|before| before.card_key != patron.card_key)
+        && Item::by_barcode(tx.db(), &patron.card_number).await?.is_some()
+    {
+        return refuse(Code::Conflict, "cardNumber", "This number is the barcode of a copy.");
+    }
     check_staff_account(tx, patron).await?;
     let account = before.map(|before| before.account_id);
     patron.account_id = cards::save_account(&mut tx.write, patron, account, extras.password).await?;

@@ -1,5 +1,6 @@
 //! Tests of the rules, in process and on both databases.
 
+mod bound_withs;
 mod claims;
 mod courses;
 mod credit;
@@ -7,6 +8,7 @@ mod due_dates;
 mod erasure;
 mod holds;
 mod idempotency;
+mod import_batches;
 mod imported_copies;
 mod imported_patrons;
 mod imported_transactions;
@@ -22,6 +24,7 @@ mod random_desk;
 mod random_nights;
 mod renewals;
 mod sign_in;
+mod table_exports;
 mod templates;
 mod town;
 

@@ -86,7 +86,7 @@ fn separators_and_control_characters_in_a_note_become_spaces() {
     let read = written(&edition, None, &[], Audience::Owner);
     assert_eq!(read.tagged("500").next().and_then(|field| field.first('a')), Some("a b c d e"));
     let quad = Quad::new(rdfs::CLASS, rdfs::LABEL, Literal::from(text), GraphName::DefaultGraph);
-    assert!(rdf::document(rdf::Syntax::RdfXml, &[quad]).unwrap().contains(">a b c d e<"));
+    assert!(rdf::document(rdf::Syntax::RdfXml, "http://library.example/", &[quad]).unwrap().contains(">a b c d e<"));
     assert_eq!(xml::Xml::default().text(text).finish(), "a b c d e");
 }
 
@@ -140,4 +140,13 @@ fn titles_of_one_author_and_year_share_a_batch_of_a_bibliography() {
     let entries = batches.iter().flat_map(|batch| styled::bibliography(styled::Style::Apa, batch).unwrap());
     let starts: Vec<String> = entries.map(|(_, entry)| entry.text.split(')').next().unwrap().into()).collect();
     assert_eq!(starts, ["Abel, T. (1990", "Marsh, L. (1990a", "Marsh, L. (1990b", "Okoro, A. (1990"]);
+}
+
+#[test]
+fn apa_gives_a_film_a_bare_year_and_a_subtitle_a_capital() {
+    let (mut film, _) = imported("=245  00$aRivers :$ba journey\n=260  \\\\$bAcme,$c2005\n");
+    film.description.edition.formats = vec![stemma_model::codes::Format::Video];
+    let (_, entry) = styled::bibliography(styled::Style::Apa, &[film]).unwrap().remove(0);
+    assert!(entry.text.contains("Rivers: A journey") && entry.text.contains("(2005)"), "{}", entry.text);
+    assert!(entry.html.contains("(2005)"), "{}", entry.html);
 }

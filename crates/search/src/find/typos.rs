@@ -116,7 +116,7 @@ fn shared_typo(snapshot: &Snapshot, word: &str, doc_freq: u32) -> Result<Option<
         _ => return Ok(None),
     };
     let terms = snapshot.prominent_fuzzy_terms(word)?.into_iter();
-    let common = terms.filter(|(term, doc_freq)| is_plausible(word, term) && *doc_freq >= min_doc_freq);
+    let common = terms.filter(|(term, doc_freq)| term != word && *doc_freq >= min_doc_freq);
     Ok(likeliest(word, common.collect()))
 }
 
@@ -242,12 +242,23 @@ pub fn suspects<'a>(snapshot: &Snapshot, parsed: &'a ParsedQuery) -> Result<Vec<
 /// away if `max_edits` allows.
 fn find_typo(snapshot: &Snapshot, word: &str, max_edits: u8) -> Result<Option<Typo>> {
     const MAX_COMPLETIONS: usize = 50;
-    let within = |edits| -> Result<Vec<_>> {
-        let terms = snapshot.fuzzy_terms(word, edits, DICTIONARY_FIELDS)?;
-        Ok(terms.into_iter().filter(|(term, _)| is_plausible(word, term)).collect())
+    let within = |edits, initials| -> Result<Vec<_>> {
+        let terms = snapshot.fuzzy_terms(word, edits, initials, DICTIONARY_FIELDS)?;
+        Ok(terms.into_iter().filter(|(term, _)| term != word).collect())
     };
     let length = word.chars().count();
-    let mut fuzzy = within(1)?;
+    let Some(initial) = word.chars().next() else { return Ok(None) };
+    let mut fuzzy;
+    if may_change_initial(length) && !initial.is_ascii() {
+        fuzzy = within(1, '0'..=char::MAX)?;
+    } else {
+        // Looking up the few words with another first letter is quicker than reading the dictionaries for them.
+        fuzzy = within(1, initial..=initial)?;
+        for other in with_other_initials(word) {
+            let doc_freq = snapshot.term_doc_freq(&other, DICTIONARY_FIELDS)?;
+            fuzzy.extend((doc_freq > 0).then_some((other, doc_freq)));
+        }
+    }
     if fuzzy.is_empty() {
         fuzzy = splits(snapshot, word)?;
     }
@@ -255,21 +266,30 @@ fn find_typo(snapshot: &Snapshot, word: &str, max_edits: u8) -> Result<Option<Ty
         fuzzy.extend(snapshot.terms_with_prefix(word, TextField::Titles, MAX_COMPLETIONS)?);
     }
     if fuzzy.is_empty() && length >= MIN_LONG_WORD_CHARS && max_edits > 1 {
-        fuzzy = within(2)?;
         // Two edits that shorten a word or change its start make another word, as `second` is to `semicond`.
-        fuzzy.retain(|(term, _)| term.chars().count() + 1 >= length && term.chars().next() == word.chars().next());
+        fuzzy = within(2, initial..=initial)?;
+        fuzzy.retain(|(term, _)| term.chars().count() + 1 >= length);
     }
     Ok(likeliest(word, fuzzy))
 }
 
-/// Returns whether a reader who typed a word may have meant a similar term.
-fn is_plausible(word: &str, term: &str) -> bool {
-    let length = word.chars().count();
-    let is_swapped = word.chars().take(2).eq(Vec::from_iter(term.chars().take(2)).into_iter().rev());
-    let keeps_initial = term.chars().next() == word.chars().next() || is_swapped;
-    // The shortest words are checked against their neighbors instead.
-    let may_change_initial = !(MIN_LONE_WORD_CHARS..MIN_CHARS_TO_CHANGE_INITIAL).contains(&length);
-    term != word && (keeps_initial || may_change_initial)
+/// Returns whether the correction of a word of some length may have another first letter. The shortest words are
+/// checked against their neighbors instead.
+fn may_change_initial(length: usize) -> bool {
+    !(MIN_LONE_WORD_CHARS..MIN_CHARS_TO_CHANGE_INITIAL).contains(&length)
+}
+
+/// Returns the words one edit away that start with another letter. A letter that is put in is one of ASCII.
+fn with_other_initials(word: &str) -> Vec<String> {
+    let mut letters = word.chars();
+    let Some(initial) = letters.next() else { return Vec::new() };
+    let rest = letters.as_str();
+    let mut others = Vec::from_iter(letters.next().map(|second| format!("{second}{initial}{}", letters.as_str())));
+    if may_change_initial(word.chars().count()) {
+        others.push(rest.to_owned());
+        others.extend(('a'..='z').chain('0'..='9').flat_map(|new| [format!("{new}{rest}"), format!("{new}{word}")]));
+    }
+    distinct(others.into_iter().filter(|other| !other.starts_with(initial)))
 }
 
 /// Keeps the most frequent of a word's possible corrections.

@@ -62,6 +62,11 @@ impl SubscriptionIssue {
     pub fn is_late(&self, now: Timestamp) -> bool {
         self.status == IssueStatus::Expected && self.late_at <= now
     }
+
+    /// Whether the issue was not predicted. Such an issue had no days of grace.
+    pub(super) fn is_extra(&self) -> bool {
+        self.received_at == Some(self.late_at)
+    }
 }
 
 /// Does what [`Acquisitions::receive_issue`] does, within a transaction.

@@ -25,26 +25,54 @@ const listeners = new Set<() => void>();
 const here = (): Place => ({ path: location.pathname, search: location.search });
 const scrolls = new Map<string, number>();
 let latest = here();
+/** While `closeTo` steps back, the visits that must wait for it. */
+let afterStepBack: (() => void)[] | undefined;
+
+const notify = (): void => listeners.forEach((listener) => listener());
 
 function moveTo(place: Place): void {
   scrolls.set(latest.path + latest.search, scrollY);
   latest = place;
-  listeners.forEach((listener) => listener());
+  notify();
 }
 
 history.scrollRestoration = "manual";
 addEventListener("popstate", () => {
+  const waiting = afterStepBack;
+  afterStepBack = undefined;
+  if (waiting) return [...waiting, notify].forEach((step) => step());
   const isSamePage = location.pathname === latest.path && location.search === latest.search;
   if (!isSamePage) moveTo({ ...here(), scroll: scrolls.get(location.pathname + location.search) });
 });
 
 function visit(address: string, options?: { replace?: boolean }): void {
-  history[options?.replace ? "replaceState" : "pushState"](null, "", address);
+  if (afterStepBack) return void afterStepBack.push(() => visit(address, options));
+  if (options?.replace) history.replaceState(history.state, "", address);
+  else history.pushState({ from: location.href }, "", address);
   moveTo(here());
 }
 
 export function go(path: string, options?: { replace?: boolean }): void {
   visit(base + path, options);
+}
+
+function normalized(address: string): string {
+  const { pathname, searchParams } = new URL(address, location.href);
+  searchParams.sort();
+  return `${pathname}?${searchParams}`;
+}
+
+/** Closes a dialog that is in the address, and takes back the step of the history that opened it. */
+export function closeTo(path: string): void {
+  if (afterStepBack) return;
+  const from = (history.state as { from?: string } | null)?.from;
+  const isOpen = normalized(location.href) !== normalized(base + path);
+  go(path, { replace: true });
+  if (isOpen && from && normalized(from) === normalized(base + path)) {
+    afterStepBack = [];
+    notify();
+    history.back();
+  }
 }
 
 function subscribe(listener: () => void): () => void {
@@ -58,6 +86,7 @@ const useShownPath = (): [string, typeof visit] => [use(Shown).path, visit];
 export function Navigation({ children }: { children: ReactNode }): ReactNode {
   const wanted = useSyncExternalStore(subscribe, () => latest);
   const shown = useDeferredValue(wanted);
+  const isSteppingBack = useSyncExternalStore(subscribe, () => Boolean(afterStepBack));
   const lastPath = useRef(shown.path);
 
   useLayoutEffect(() => {
@@ -75,7 +104,7 @@ export function Navigation({ children }: { children: ReactNode }): ReactNode {
 
   return (
     <Shown value={shown}>
-      {wanted !== shown && <div className="progress-line" aria-busy="true" />}
+      {(wanted !== shown || isSteppingBack) && <div className="progress-line" aria-busy="true" />}
       <Router base={base} hook={useShownPath}>
         {children}
       </Router>

@@ -16,6 +16,7 @@ import { Reminders } from "./reminders";
 import { SignInAgain, SignInPage, signOut } from "./sign-in";
 
 const Advanced = lazy(() => import("../reader/search/advanced"));
+const ReadingList = lazy(() => import("../reader/reading-list"));
 const Browse = lazy(() => import("../reader/browse"));
 const Shelf = lazy(() => import("../reader/shelf"));
 const Entity = lazy(() => import("../reader/entity"));
@@ -53,6 +54,7 @@ export function Shell(): ReactNode {
               <Route path="/" component={Home} />
               <Route path="/search" component={SearchPage} />
               <Route path="/search/advanced" component={Advanced} />
+              <Route path="/search/reading-list" component={ReadingList} />
               <Route path="/browse/:list?" component={Browse} />
               <Route path="/shelf" component={Shelf} />
               <Route path="/courses/:id?" component={Courses} />
@@ -125,6 +127,8 @@ function Masthead(): ReactNode {
 }
 
 function Footer(): ReactNode {
+  const { path, params } = useAddress();
+  const search = path.startsWith("/search") ? params.toString() : "";
   const [theme, setTheme] = useState(() => recall<string>("localStorage", "theme") ?? "auto");
   useEffect(() => {
     document.documentElement.dataset.theme = theme;
@@ -134,7 +138,8 @@ function Footer(): ReactNode {
     <footer className="colophon">
       <p>{useLibrary().name}</p>
       <nav aria-label="About">
-        <Link href="/search/advanced">Advanced search</Link>
+        <Link href={addressOf("/search/advanced", {}, search)}>Advanced search</Link>
+        <Link href="/search/reading-list">Check a reading list</Link>
         <Link href="/help">Help</Link>
         <a href={new URL("graphiql", root).href}>For developers</a>
       </nav>

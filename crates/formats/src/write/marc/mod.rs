@@ -3,6 +3,7 @@
 // A tag is written with three digits, as catalogers know it.
 #![allow(clippy::zero_prefixed_literal)]
 
+mod authority_links;
 mod builder;
 mod fields;
 mod fixed;
@@ -10,6 +11,7 @@ mod foreign;
 mod headings;
 mod holdings;
 pub mod iso2709;
+mod key;
 mod numbers;
 mod placement;
 mod public;
@@ -20,9 +22,11 @@ pub mod xml;
 use chrono::{DateTime, Utc};
 use rustc_hash::FxHashMap;
 
+pub use self::authority_links::add_authority_links;
 use self::builder::insert;
 pub use self::foreign::preserve_duplicate;
 pub use self::holdings::{HoldingsSummary, PrivateCopyDetails, add_items, add_summaries};
+pub use self::key::marc_key;
 pub use self::numbers::Numbers;
 pub use self::revise::{headings_in_authority_record, names_before_titles};
 use super::Edition;

@@ -101,6 +101,7 @@ export function Details({
     <>
       <Form
         draft={`preferences:${id}`}
+        isShared
         label="Save"
         initial={patron}
         submit={({ email, phone, keepsHistory }) =>
@@ -115,7 +116,7 @@ export function Details({
         <Check
           name="keepsHistory"
           label="Keep a history of what was borrowed"
-          hint="Turning this off also erases the history so far, for good."
+          hint="Turning this off also erases the history so far, for good. A loan stays while a charge for it is unpaid, or its copy is lost."
         />
       </Form>
       {isOwn && (

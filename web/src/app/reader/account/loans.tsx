@@ -1,6 +1,6 @@
 // A patron's loans, for the patron and for the desk.
 
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import { Link } from "wouter";
 
 import { mutate, type Payload } from "../../api/client";
@@ -15,7 +15,7 @@ import { timeOf } from "../../ui/clock";
 import { Joined, Table } from "../../ui/lists";
 import { SlipButton } from "../../ui/slip";
 import { toast } from "../../ui/toasts";
-import { day, inWords, isSoon } from "../../ui/words";
+import { day, inWords, isPresent, isSoon } from "../../ui/words";
 
 graphql(
   `fragment Lent on Loan { id lentAt ...Deadline renewsAt claimedReturnedAt canUndoRenewal returnedAt isOverdue isLost renewals fine item { id title barcode instance { id } } branch { name } }`,
@@ -26,7 +26,7 @@ const Open = graphql(`
     patron(id: $id) {
       loans(first: 50, after: $after) {
         totalCount pageInfo { ...More }
-        nodes { ...Lent slip { ...Printed } overrides @include(if: $isClerk) { code reason by { name } } }
+        nodes { ...Lent renewalsLeft slip { ...Printed } overrides @include(if: $isClerk) { code reason by { name } } }
       }
     }
   }
@@ -80,6 +80,12 @@ export function Loans({ id, more }: { id: string; more?: (loan: LentFragment) =>
   const loans = usePages(Open, { id, isClerk }, (data) => data.patron?.loans);
   const money = useMoney();
   type Loan = (typeof loans.nodes)[number];
+  // Each loan as it was first shown. It keeps its place when it is renewed, so that no other comes under the pointer.
+  const [first] = useState(() => new Map<string, { place: number; renewals: number }>());
+  for (const { id, renewals } of loans.nodes) if (!first.has(id)) first.set(id, { place: first.size, renewals });
+  const placeOf = ({ id }: Loan): number => first.get(id)?.place ?? 0;
+  const isJustRenewed = (loanId: string): boolean =>
+    loans.nodes.some(({ id, renewals }) => id === loanId && renewals > (first.get(id)?.renewals ?? renewals));
   const title = ({ item, overrides }: Loan): ReactNode => (
     <>
       <LentTitle item={item} />
@@ -97,6 +103,7 @@ export function Loans({ id, more }: { id: string; more?: (loan: LentFragment) =>
         // A refusal goes once the loan has been renewed anyway.
         key={dueAt}
         run={() => mutate(Renew, { input: { loanId } })}
+        confirm={isJustRenewed(loanId) ? "It has just been renewed. Use another renewal?" : undefined}
         done={renewed}
         recourse={(override) =>
           isClerk && (
@@ -119,12 +126,13 @@ export function Loans({ id, more }: { id: string; more?: (loan: LentFragment) =>
   return (
     <Table
       label="Loans"
-      rows={loans}
+      rows={{ ...loans, nodes: loans.nodes.toSorted((one, other) => placeOf(one) - placeOf(other)) }}
       empty="Nothing is on loan."
       columns={[
         ["Title", title],
         ["From", ({ branch }) => branch.name],
         ["Due", (loan) => <Due loan={loan} />],
+        ["Renewals", ({ renewalsLeft }) => (isPresent(renewalsLeft) ? `${renewalsLeft || "None"} left` : "No limit")],
         ["Fine", ({ fine }) => Number(fine) > 0 && money(fine), "number"],
         [
           "Actions",
@@ -143,15 +151,22 @@ export function Loans({ id, more }: { id: string; more?: (loan: LentFragment) =>
 export function PastLoans({ id }: { id: string }): ReactNode {
   const loans = usePages(Past, { id }, (data) => data.patron?.history);
   return (
-    <Table
-      label="Past loans"
-      rows={loans}
-      empty={loans.data.patron?.keepsHistory ? "Nothing has been returned yet." : "No history is kept for this card."}
-      columns={[
-        ["Title", ({ item }) => <LentTitle item={item} />],
-        ["Borrowed", ({ lentAt }) => day(lentAt)],
-        ["Returned", ({ returnedAt, isLost }) => (isLost ? "Lost" : day(returnedAt))],
-      ]}
-    />
+    <>
+      {!loans.data.patron?.keepsHistory && loans.total > 0 && (
+        <p className="muted">
+          No history is kept for this card. These stay only while a charge is unpaid, or the copy is lost.
+        </p>
+      )}
+      <Table
+        label="Past loans"
+        rows={loans}
+        empty={loans.data.patron?.keepsHistory ? "Nothing has been returned yet." : "No history is kept for this card."}
+        columns={[
+          ["Title", ({ item }) => <LentTitle item={item} />],
+          ["Borrowed", ({ lentAt, branch }) => day(lentAt, branch.timeZone)],
+          ["Returned", ({ returnedAt, isLost, branch }) => (isLost ? "Lost" : day(returnedAt, branch.timeZone))],
+        ]}
+      />
+    </>
   );
 }

@@ -3,18 +3,18 @@
 import { type ReactNode, useState } from "react";
 import { Link } from "wouter";
 
-import { mutate } from "../../api/client";
+import { mutate, type Payload, request } from "../../api/client";
 import { graphql } from "../../api/graphql";
 import { useAside, useData } from "../../api/hooks";
 import { useBranches } from "../../api/library";
-import { useSession } from "../../api/session";
+import { useRole, useSession } from "../../api/session";
 import { Action } from "../../forms/action";
 import { Day } from "../../forms/amounts";
 import { Folded, Text } from "../../forms/fields";
-import { Form } from "../../forms/form";
+import { Form, refused } from "../../forms/form";
 import { named, Select } from "../../forms/menus";
 import type { HoldPlaceInput, PrintedFragment } from "../../generated/graphql";
-import { addressOf, go, useAddress } from "../../shell/navigation";
+import { addressOf, closeTo, useAddress } from "../../shell/navigation";
 
 import { Dialog } from "../../ui/dialog";
 import { Slip } from "../../ui/slip";
@@ -23,14 +23,20 @@ import { holdInWords } from "../account/holds";
 import { ForWhom, OwnCard, SignedIn, useOwnCard } from "../borrower";
 import { CopyPlace, isLinked, StockLine } from "../stock";
 import { useVariant } from "./editions";
+import { type Target, wishFor } from "./wish";
 import type { Work } from "./work-page";
 
 graphql(`fragment Standing on Availability { ...Stock nextStep { action hold { ...Held } } }`);
 export const Offer = graphql(`
-  query Offer($id: ID!) {
-    work(id: $id) { availability { ...Standing } instances(first: 20) { ...Linked } hub { availability { ...Standing } } }
+  query Offer($id: ID!, $languages: [String!], $formats: [String!]) {
+    work(id: $id) {
+      availability { copies online } instances(first: 20) { ...Linked }
+      chosen: availability(languages: $languages, formats: $formats) { ...Standing }
+      hub { chosen: availability(languages: $languages, formats: $formats) { ...Standing } }
+    }
   }
 `);
+const Home = graphql(`query HomeBranch($card: String!) { patron(cardNumber: $card) { branch { id } } }`);
 const Wanted = graphql(`query WantedCopy($id: ID!) { item(id: $id) { ...Copy } }`);
 const Borrow = graphql(`
   mutation Borrow($input: LoanCheckOutInput!) { loanCheckOut(input: $input) { loan { slip { ...Printed } } errors { ...Refusal } } }
@@ -39,35 +45,26 @@ const Hold = graphql(
   `mutation PlaceHold($input: HoldPlaceInput!) { holdPlace(input: $input) { errors { ...Refusal } } }`,
 );
 
-type Target = Pick<HoldPlaceInput, "targetId" | "editions">;
-
 const PLACED = "The hold is placed. A notice comes when it is ready.";
 
 export function WorkOffer({ work, children }: { work: Work; children: ReactNode }): ReactNode {
   const address = useAddress();
   const variant = useVariant();
   const isSignedIn = Boolean(useSession());
-  const card = useAside(OwnCard, isSignedIn ? {} : undefined)?.patron;
-  const found = useData(Offer, { id: work.id }).work;
+  // The desk is asked whose hold it is.
+  const isClerk = useRole("CLERK");
+  const card = useAside(OwnCard, isSignedIn && !isClerk ? {} : undefined)?.patron;
+  const found = useData(Offer, { id: work.id, ...variant.filter }).work;
   // Whoever opens one volume means that volume, and not the others in its family.
-  const stock = (work.isPart ? found : (found?.hub ?? found))?.availability;
+  const stock = (work.isPart ? found : (found?.hub ?? found))?.chosen;
   if (!found || !stock) return null;
 
-  // With no choice made, a reader means this text, and not a translation or a recording of it.
-  const isThisText = !variant.language && !variant.format && found.availability.copies > found.availability.online;
-  const familyId = work.isPart ? work.id : (work.hub?.id ?? work.id);
-  const target = isThisText ? { targetId: work.id } : { targetId: familyId, editions: variant.filter };
-  const { languages, formats } = work.editionCounts;
-  const language = isThisText
-    ? work.languages[0]?.label
-    : languages.find(({ value }) => value === variant.language)?.label;
-  const format = formats.find(({ value }) => value === variant.format)?.label.toLowerCase();
-  const wish = `The first free ${format ?? "copy"}${language && languages.length > 1 ? ` in ${language}` : ""}`;
+  const { target, wish } = wishFor(work, variant, found.availability.copies > found.availability.online);
 
   const { hold, action } = stock.nextStep ?? {};
-  const mayHold = stock.copies > stock.online && !hold;
+  const mayHold = stock.copies > stock.online && (isClerk || !hold);
   const [held, borrowed] = [address.params.get("hold"), address.params.get("borrow")];
-  const close = (): void => go(address.with({ hold: null, borrow: null }), { replace: true });
+  const close = (): void => closeTo(address.with({ hold: null, borrow: null }));
   return (
     <div className="offer">
       <div role="status">
@@ -94,6 +91,11 @@ export function WorkOffer({ work, children }: { work: Work; children: ReactNode 
               Hold any edition
             </Link>
           ))}
+        {hold && Boolean(card?.children.length) && (
+          <Link className="button" href={address.with({ hold: "any" })}>
+            Hold it for a child
+          </Link>
+        )}
         {!found.availability.copies && !isLinked(found.instances) && (
           <Link className="button" href={addressOf("/suggest", { work: work.id })}>
             Ask us to buy it
@@ -153,7 +155,7 @@ function Borrowing({ id }: { id: string }): ReactNode {
         </p>
         <CopyPlace copy={item} />
       </div>
-      <ForWhom card={card} />
+      <ForWhom card={card} isEnough />
     </Form>
   );
 }
@@ -161,25 +163,42 @@ function Borrowing({ id }: { id: string }): ReactNode {
 function Holding({ target, wish, close }: { target: Target; wish: string; close: () => void }): ReactNode {
   const card = useOwnCard();
   const branches = useBranches();
+  const isClerk = useRole("CLERK");
+  const own = isClerk ? undefined : card;
+
+  async function place(input: Omit<HoldPlaceInput, "pickupBranchId">, chosen: string | null): Promise<Payload> {
+    const pickupBranchId = chosen ?? (await request(Home, { card: input.cardNumber ?? "" })).patron?.branch.id;
+    if (!pickupBranchId) return refused("cardNumber", "No card has this number.");
+    return mutate(Hold, { input: { ...input, pickupBranchId } });
+  }
+
   return (
     <Form
       label="Place the hold"
       initial={{
-        cardNumber: card?.cardNumber,
-        pickupBranchId: card?.branch.id ?? branches[0]?.id ?? "",
+        cardNumber: own?.cardNumber,
+        pickupBranchId: isClerk ? null : (own?.branch.id ?? branches[0]?.id ?? null),
         volume: "",
         wantedFrom: null,
         wantedUntil: null,
       }}
-      submit={(values) => mutate(Hold, { input: { ...target, ...values, volume: values.volume || null } })}
+      submit={({ pickupBranchId, ...values }) =>
+        place({ ...target, ...values, volume: values.volume || null }, pickupBranchId)
+      }
       onDone={() => {
         close();
         toast(PLACED);
       }}
     >
       <p>{wish} is set aside, from any branch.</p>
-      <ForWhom card={card} />
-      <Select name="pickupBranchId" label="Collect it at" options={named(branches)} required />
+      <ForWhom card={card} isEnough />
+      <Select
+        name="pickupBranchId"
+        label="Collect it at"
+        options={named(branches)}
+        blank={isClerk ? "The card’s home branch" : undefined}
+        required={!isClerk}
+      />
       <Folded label="Volume and dates">
         <Text name="volume" label="Volume" hint="Only if it comes in several." />
         <Day name="wantedFrom" label="Not before" />

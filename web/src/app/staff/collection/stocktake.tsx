@@ -1,4 +1,4 @@
-import { type ReactNode, useRef, useState } from "react";
+import { type ReactNode, useEffect, useRef, useState } from "react";
 import { Link } from "wouter";
 
 import { messageOf, mutate } from "../../api/client";
@@ -12,13 +12,14 @@ import { accepted, Form } from "../../forms/form";
 import { named, Select } from "../../forms/menus";
 import type { ShelfFindingFragment, ShelfProblem } from "../../generated/graphql";
 import { go, useAddress } from "../../shell/navigation";
+import { recall, remember } from "../../stored";
 import { isDay, today } from "../../ui/clock";
 import { Table } from "../../ui/lists";
 import { Page, Section } from "../../ui/page";
 import { count, day } from "../../ui/words";
+import { useDeskBranch } from "../desk/branch";
 import { type Outcome, Scanner } from "../desk/scanner";
 import { copyColumns } from "../kit/copy-columns";
-import { only } from "../kit/menus";
 import { CodeFile, filled, ShelfSelect } from "./selection";
 
 graphql(`fragment ShelfFinding on ScannedItem { barcode problems item { ...Copy } }`);
@@ -80,9 +81,10 @@ export default function Stocktake(): ReactNode {
 
 function Start(): ReactNode {
   const branches = useBranches();
+  const [desk = ""] = useDeskBranch();
   const initial: Scope = {
-    branchId: only(named(branches)),
-    notSeenSince: today(branches[0]?.timeZone),
+    branchId: desk,
+    notSeenSince: today(branches.find(({ id }) => id === desk)?.timeZone),
     shelfId: null,
     callNumberFrom: null,
     callNumberTo: null,
@@ -113,7 +115,10 @@ function Start(): ReactNode {
 
 function Scanning({ scope }: { scope: Scope }): ReactNode {
   const previous = useRef<string>(undefined);
-  const [findings, setFindings] = useState<ShelfFindingFragment[]>([]);
+  // The server keeps no findings, so the tab does, as it does a draft.
+  const draft = `draft:stocktake:${queryOf(scope)}`;
+  const [findings, setFindings] = useState(() => recall<ShelfFindingFragment[]>("sessionStorage", draft) ?? []);
+  useEffect(() => remember("sessionStorage", draft, findings.length ? findings : undefined), [draft, findings]);
   const [progress, setProgress] = useState("");
 
   async function scan(barcodes: string[]): Promise<ShelfFindingFragment[]> {

@@ -4,8 +4,9 @@ import type { ReactNode } from "react";
 
 import { mutate } from "../../api/client";
 import { graphql } from "../../api/graphql";
+import { LastDay } from "../../forms/last-day";
 import { Action, Ask } from "../../forms/action";
-import { Amount, Day } from "../../forms/amounts";
+import { Amount } from "../../forms/amounts";
 import { Text } from "../../forms/fields";
 import type { DeskInterloanFragment, InterloanStatus } from "../../generated/graphql";
 import { toast } from "../../ui/toasts";
@@ -85,7 +86,13 @@ export function OtherSteps({ loan }: Props): ReactNode {
           submit={(values) => mutate(Extend, { input: { ...input, ...values } })}
           done="The due day is set."
         >
-          <Day name="dueOn" label="The lender wants it back by" hint="The patron can renew up to this day." required />
+          <LastDay
+            name="dueOn"
+            ifPast="The book is already due back at the lender."
+            label="The lender wants it back by"
+            hint="The patron can renew up to this day."
+            required
+          />
         </Ask>
       )}
       {is("REQUESTED") && (isLender || isByHand) && (
@@ -142,15 +149,15 @@ function Shipping({ loan }: Props): ReactNode {
 }
 
 function Receiving({ loan }: Props): ReactNode {
-  const [branchId] = useDeskBranch();
+  const [, , locate] = useDeskBranch();
   return (
     <Ask
       opener="Receive"
       title={`${loan.title} has arrived`}
       label="Receive it"
       initial={{ dueOn: loan.dueOn, barcode: "" }}
-      submit={({ dueOn, barcode }) =>
-        mutate(Receive, { input: { interloanId: loan.id, branchId, dueOn, barcode: orNull(barcode) } })
+      submit={async ({ dueOn, barcode }) =>
+        mutate(Receive, { input: { interloanId: loan.id, branchId: await locate(), dueOn, barcode: orNull(barcode) } })
       }
       done={({ interloan }) => {
         const { item, patron } = interloan ?? {};
@@ -159,14 +166,14 @@ function Receiving({ loan }: Props): ReactNode {
         else toast("No patron is waiting for it. Send it back.", <></>);
       }}
     >
-      <Day name="dueOn" label="The lender wants it back by" />
+      <LastDay name="dueOn" ifPast="The book is already due back at the lender." label="The lender wants it back by" />
       <Text name="barcode" label="Barcode" hint="Scan the lender’s, or leave it blank to have one assigned." />
     </Ask>
   );
 }
 
 function Lending({ loan }: Props): ReactNode {
-  const [branchId] = useDeskBranch();
+  const [, , locate] = useDeskBranch();
   const { send, field } = useOverride();
   return (
     <Ask
@@ -175,7 +182,9 @@ function Lending({ loan }: Props): ReactNode {
       label="Lend it"
       initial={{ isForced: false }}
       submit={({ isForced }) =>
-        send(isForced, (override) => mutate(Lend, { input: { interloanId: loan.id, branchId, override } }))
+        send(isForced, async (override) =>
+          mutate(Lend, { input: { interloanId: loan.id, branchId: await locate(), override } }),
+        )
       }
       done="It is lent."
     >
@@ -185,7 +194,7 @@ function Lending({ loan }: Props): ReactNode {
   );
 }
 
-function SendingBack({ loan }: Props): ReactNode {
+export function SendingBack({ loan }: { loan: { id: string; title: string; partner: { name: string } } }): ReactNode {
   return (
     <Action
       run={() => mutate(SendBack, { input: { interloanId: loan.id } })}
@@ -198,10 +207,10 @@ function SendingBack({ loan }: Props): ReactNode {
 }
 
 function Completing({ loan }: Props): ReactNode {
-  const [branchId] = useDeskBranch();
+  const [, , locate] = useDeskBranch();
   return (
     <Action
-      run={() => mutate(Complete, { input: { interloanId: loan.id, branchId } })}
+      run={async () => mutate(Complete, { input: { interloanId: loan.id, branchId: await locate() } })}
       confirm={`The copy of “${loan.title}” is checked in. Scanning it under Check in does the same, and says where it goes.`}
       done="The copy is back."
     >

@@ -8,6 +8,7 @@ import { useBranchOptions } from "../../api/library";
 import { Day } from "../../forms/amounts";
 import { Check, Folded, type Option, Paragraphs, Repeat, Row, Text } from "../../forms/fields";
 import { Form } from "../../forms/form";
+import { LastDay } from "../../forms/last-day";
 import { LookUp, Select } from "../../forms/menus";
 import { Picture } from "../../forms/picture";
 import type { EditedPatronFragment } from "../../generated/graphql";
@@ -21,7 +22,7 @@ import { changedIn, orNull, startingAs } from "../kit/values";
 
 graphql(`
   fragment EditedPatron on Patron {
-    id name givenName middleName familyName cardNumber address phone email birthDate expiryDate keepsHistory picture guardianName
+    id version name givenName middleName familyName cardNumber address phone email birthDate expiryDate keepsHistory picture guardianName
     category { id } branch { id } branches { id } region { id } guardians { id: patronId label: name } staffAccount { id: accountId }
   }
 `);
@@ -53,6 +54,7 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
   return (
     <Form
       draft={`patron:${patron?.id}`}
+      isShared={Boolean(patron)}
       label={patron ? "Save" : "Register"}
       initial={{
         ...patron,
@@ -80,7 +82,7 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
           otherBranchIds: values.otherBranchIds.filter(isPresent),
         };
         return patron
-          ? mutate(Update, { input: { patronId: patron.id, ...changedIn(input, edits) } })
+          ? mutate(Update, { input: { patronId: patron.id, version: patron.version, ...changedIn(input, edits) } })
           : mutate(Create, { input });
       }}
       onDone={(payload) => {
@@ -111,7 +113,7 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
           autoComplete="new-password"
           hint="At least 8 characters."
         />
-        <Day name="expiryDate" label="Valid until" />
+        <LastDay name="expiryDate" label="Valid until" ifPast="The card is expired, and cannot borrow." />
       </Row>
       <Row>
         <Text name="email" label="Email" type="email" />
@@ -141,7 +143,7 @@ export function PatronForm({ patron }: { patron?: EditedPatronFragment }): React
         <Check
           name="keepsHistory"
           label="Keep a history of what they borrow"
-          hint="Turning this off also erases the history so far."
+          hint="Turning this off also erases the history so far. A loan stays while a charge for it is unpaid, or its copy is lost."
         />
       </Folded>
     </Form>

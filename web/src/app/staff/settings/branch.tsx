@@ -18,7 +18,7 @@ import { TabbedPage } from "../kit/tabbed-page";
 import * as to from "./mutations";
 
 graphql(
-  `fragment Calendar on Branch { id openingHours { weekday opens closes } closedDays { from to isYearly reason } }`,
+  `fragment Calendar on Branch { id version openingHours { weekday opens closes } closedDays { from to isYearly reason } }`,
 );
 const One = graphql(`query OneBranch($id: ID!) { branch(id: $id) { name ...Calendar } }`);
 const Floors = graphql(
@@ -67,16 +67,22 @@ export function OpeningHours({ name, label }: { name: string; label: string }): 
   );
 }
 
-function Calendar({ branch: { id: branchId, openingHours, closedDays } }: { branch: CalendarFragment }): ReactNode {
+function Calendar({
+  branch: { id: branchId, version, openingHours, closedDays },
+}: {
+  branch: CalendarFragment;
+}): ReactNode {
   return (
     <Form
       draft={`calendar:${branchId}`}
+      isShared
       label="Save"
       initial={{ isAlwaysOpen: !openingHours, openingHours: openingHours ?? USUAL_WEEK, closedDays }}
       submit={({ isAlwaysOpen, openingHours, closedDays }) =>
         mutate(to.BranchUpdate, {
           input: {
             branchId,
+            version,
             openingHours: isAlwaysOpen ? null : openingHours,
             closedDays: closedDays.map((days) => ({ ...days, to: days.to || days.from })),
           },

@@ -22,7 +22,7 @@ import { linesOf } from "../kit/values";
 const Terms = graphql(`
   query KeptTerms {
     servedRegions { name }
-    serviceSettings { monthlyPrintCredit maxUploadBytes maxUploadsPerPatron uploadDays guestFormsPerHour budgetYearStartMonth }
+    serviceSettings { version monthlyPrintCredit maxUploadBytes maxUploadsPerPatron uploadDays guestFormsPerHour budgetYearStartMonth }
   }
 `);
 const Areas = graphql(`
@@ -140,6 +140,7 @@ function Limits(): ReactNode {
   return (
     <Form
       draft="service-settings"
+      isShared
       label="Save"
       initial={{ ...settings, maxUploadBytes: mebibytes, budgetYearStartMonth: String(settings.budgetYearStartMonth) }}
       submit={(values, { maxUploadBytes }) =>
