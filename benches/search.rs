@@ -44,7 +44,7 @@ fn main() -> Result<()> {
         ("two words", each(|work| Some(work.title.split(' ').take(2).collect::<Vec<_>>().join(" ")))),
         ("a pasted title", each(|work| Some(work.title.clone()))),
         ("a title and a name", each(|work| Some(format!("{} {}", work.title, work.name.as_ref()?)))),
-        ("a title with a slip", each(|work| with_slip(&work.title))),
+        ("a title with a typo", each(|work| with_typo(&work.title))),
     ];
     let questions: Vec<_> = works.windows(QUESTION_TITLES).map(question).collect();
 
@@ -85,7 +85,7 @@ fn question(works: &[Work]) -> String {
 }
 
 /// Swaps two letters of the longest word.
-fn with_slip(title: &str) -> Option<String> {
+fn with_typo(title: &str) -> Option<String> {
     let word = longest_word(title)?;
     let mut letters: Vec<_> = word.chars().collect();
     letters.get_mut(..6)?.swap(2, 3);
