@@ -23,7 +23,8 @@ test-shared-data: test-tools
 
 lint: test-tools
 	cargo fmt --all --check
-	cargo clippy --locked --workspace --all-targets --test fuzz -- --deny warnings
+	cargo clippy --locked --workspace --all-targets -- --deny warnings
+	cargo clippy --locked --workspace --test fuzz -- --deny warnings
 	$(TARGET)/python/bin/ruff check tests/exchange/clients scripts/store-format
 	$(TARGET)/python/bin/ruff format --check tests/exchange/clients scripts/store-format
 	cd web && npm run lint && npm run typecheck
